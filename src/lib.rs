@@ -1,0 +1,33 @@
+//! Sparse inverse covariance estimation by l0-penalised maximum likelihood.
+//!
+//! [`solve`] and [`solve_samples`] minimise, over symmetric positive-definite `X`,
+//!
+//! ```text
+//! L(X) = -log det X + tr(S X) + lam * (number of non-zero entries of X)
+//! ```
+//!
+//! The non-zero entries of the result are the pairs of variables that depend on each other directly.
+
+mod error;
+mod estimate;
+mod fit;
+mod labels;
+mod linalg;
+mod matrix;
+mod moments;
+mod notice;
+mod penalty;
+mod progress;
+mod settings;
+mod sparse;
+
+pub use error::Error;
+pub use estimate::{fit_graph, solve, solve_samples};
+pub use fit::{Edge, Fit, Status};
+pub use labels::Variable;
+pub use matrix::AsMatrix;
+pub use notice::Notice;
+pub use penalty::PenaltyWeights;
+pub use progress::{Monitor, Progress, Stage};
+pub use settings::{Correlation, Method, Missing, Ridge, Settings};
+pub use sparse::SparseSymmetric;

@@ -1,0 +1,141 @@
+//! Large dense kernels: faer's sequential routines, tiled over the thread pool.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::triangular_inverse::invert_lower_triangular;
+use faer::prelude::*;
+use faer::{Accum, Par};
+use rayon::prelude::*;
+
+use crate::{Error, Monitor, Stage};
+
+/// `factor * a^T a`, exactly symmetric.
+pub(crate) fn gram(a: MatRef<f64>, factor: f64, monitor: &Monitor) -> Result<Mat<f64>, Error> {
+    const DEPTH: usize = 2048;
+    let (n, p) = a.shape();
+    let width = if p <= 2000 { 96 } else { 384 };
+    let mut product = Mat::zeros(p, p);
+    let done = AtomicUsize::new(0);
+    let panels: Vec<_> = column_panels(product.as_mut(), width);
+    let total = panels.len();
+    panels.into_iter().enumerate().par_bridge().try_for_each(|(index, mut panel)| {
+        let first = index * width;
+        for start in (0..n).step_by(DEPTH) {
+            let rows = a.subrows(start, DEPTH.min(n - start));
+            let (left, right) = (rows.get(.., first..), rows.subcols(first, panel.ncols()));
+            matmul(
+                panel.rb_mut().get_mut(first.., ..),
+                Accum::Add,
+                left.transpose(),
+                right,
+                factor,
+                Par::Seq,
+            );
+            monitor.check()?;
+        }
+        monitor.step(Stage::Moments, done.fetch_add(1, Ordering::Relaxed) + 1, total)
+    })?;
+    mirror_lower(product.as_mut());
+    Ok(product)
+}
+
+/// Cuts a matrix into panels of `width` columns, to be shared among threads.
+pub(crate) fn column_panels(mut matrix: MatMut<f64>, width: usize) -> Vec<MatMut<f64>> {
+    let mut panels = Vec::new();
+    while matrix.ncols() > 0 {
+        let cut = width.min(matrix.ncols());
+        let (panel, rest) = matrix.split_at_col_mut(cut);
+        panels.push(panel);
+        matrix = rest;
+    }
+    panels
+}
+
+/// Copies the lower triangle over the upper.
+pub(crate) fn mirror_lower(mut matrix: MatMut<f64>) {
+    let size = matrix.nrows();
+    if size <= 16 {
+        for j in 0..size {
+            for i in 0..j {
+                matrix[(i, j)] = matrix[(j, i)];
+            }
+        }
+        return;
+    }
+    let (first, upper, lower, last) = matrix.split_at_mut(size / 2, size / 2);
+    if size < 256 {
+        mirror_lower(first);
+        mirror_lower(last);
+        transpose_into(upper, lower.rb());
+    } else {
+        rayon::join(
+            || transpose_into(upper, lower.rb()),
+            || rayon::join(|| mirror_lower(first), || mirror_lower(last)),
+        );
+    }
+}
+
+fn transpose_into(mut to: MatMut<f64>, from: MatRef<f64>) {
+    let (rows, columns) = to.shape();
+    if rows * columns <= 48 * 48 {
+        to.copy_from(from.transpose());
+    } else if rows > columns {
+        let ((top, bottom), (left, right)) =
+            (to.split_at_row_mut(rows / 2), from.split_at_col(rows / 2));
+        transpose_into(top, left);
+        transpose_into(bottom, right);
+    } else {
+        let ((left, right), (top, bottom)) =
+            (to.split_at_col_mut(columns / 2), from.split_at_row(columns / 2));
+        if rows < 256 {
+            transpose_into(left, top);
+            transpose_into(right, bottom);
+        } else {
+            rayon::join(|| transpose_into(left, top), || transpose_into(right, bottom));
+        }
+    }
+}
+
+/// Overwrites the lower triangle with its Cholesky factor, or names the pivot that is not positive.
+pub(crate) fn cholesky(matrix: MatMut<f64>) -> Result<(), usize> {
+    let scratch = cholesky_in_place_scratch::<f64>(matrix.nrows(), Par::Seq, Default::default());
+    let mut scratch = MemBuffer::new(scratch);
+    cholesky_in_place(
+        matrix,
+        Default::default(),
+        Par::Seq,
+        MemStack::new(&mut scratch),
+        Default::default(),
+    )
+    .map(drop)
+    .map_err(|LltError::NonPositivePivot { index }| index)
+}
+
+/// The log determinant of the matrix that has this Cholesky factor.
+pub(crate) fn log_det_of_factor(factor: MatRef<f64>) -> f64 {
+    2.0 * factor.diagonal().column_vector().iter().map(|d| d.ln()).sum::<f64>()
+}
+
+/// The inverse, exactly symmetric, of the matrix whose Cholesky factor is in this lower triangle.
+pub(crate) fn invert_factor(factor: MatRef<f64>) -> Mat<f64> {
+    let size = factor.nrows();
+    let (mut half, mut inverse) = (Mat::zeros(size, size), Mat::zeros(size, size));
+    invert_lower_triangular(half.as_mut(), factor, Par::Seq);
+    triangular::matmul(
+        inverse.as_mut(),
+        BlockStructure::TriangularLower,
+        Accum::Replace,
+        half.transpose(),
+        BlockStructure::TriangularUpper,
+        half.as_ref(),
+        BlockStructure::TriangularLower,
+        1.0,
+        Par::Seq,
+    );
+    mirror_lower(inverse.as_mut());
+    inverse
+}

@@ -1,0 +1,16 @@
+//! Kernels and the thread pool. Nothing here knows any statistics.
+//!
+//! Work is cut into pieces whose size does not depend on the number of threads, and each piece is
+//! sequential, so results are the same to the last bit on any number of threads.
+
+mod dense;
+mod memory;
+mod threads;
+mod vector;
+
+pub(crate) use dense::{
+    cholesky, column_panels, gram, invert_factor, log_det_of_factor, mirror_lower,
+};
+pub(crate) use memory::require_memory;
+pub(crate) use threads::with_threads;
+pub(crate) use vector::{axpy, combine, dot, vectorized};

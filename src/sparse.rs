@@ -1,0 +1,88 @@
+//! A sparse symmetric matrix with a full diagonal: the shape of every precision matrix.
+
+use ndarray::Array2;
+
+use crate::Error;
+use crate::linalg::require_memory;
+
+/// A symmetric matrix, stored as its diagonal and its non-zero entries above the diagonal.
+#[derive(Debug, Clone, PartialEq)]
+pub struct SparseSymmetric {
+    pub(crate) diagonal: Vec<f64>,
+    /// `(i, j, value)` with `i < j`, sorted by `(i, j)`.
+    pub(crate) upper: Vec<(usize, usize, f64)>,
+}
+
+impl SparseSymmetric {
+    pub(crate) fn new(diagonal: Vec<f64>, mut upper: Vec<(usize, usize, f64)>) -> Self {
+        for entry in &mut upper {
+            *entry = (entry.0.min(entry.1), entry.0.max(entry.1), entry.2);
+        }
+        upper.sort_by_key(|&(i, j, _)| (i, j));
+        Self { diagonal, upper }
+    }
+
+    pub(crate) fn identity(size: usize) -> Self {
+        Self::new(vec![1.0; size], Vec::new())
+    }
+
+    /// The non-zero entries among `entry(i, j)` for `i <= j`.
+    pub(crate) fn from_fn(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let pairs = (0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j)));
+        let upper = pairs.map(|(i, j)| (i, j, entry(i, j))).filter(|e| e.2 != 0.0).collect();
+        Self { diagonal: (0..size).map(|i| entry(i, i)).collect(), upper }
+    }
+
+    /// The number of rows, and of columns.
+    pub fn size(&self) -> usize {
+        self.diagonal.len()
+    }
+
+    /// The diagonal.
+    pub fn diagonal(&self) -> &[f64] {
+        &self.diagonal
+    }
+
+    /// The non-zero entries `(i, j, value)` with `i < j`, sorted by row and then column.
+    pub fn upper(&self) -> &[(usize, usize, f64)] {
+        &self.upper
+    }
+
+    /// The full matrix.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] if it would not fit in memory.
+    pub fn to_dense(&self) -> Result<Array2<f64>, Error> {
+        let p = self.size();
+        let what = format!("a dense {p} x {p} matrix");
+        require_memory(&what, p as f64 * p as f64, "use the sparse precision matrix")?;
+        let mut dense = Array2::zeros((p, p));
+        dense.diag_mut().iter_mut().zip(&self.diagonal).for_each(|(to, &from)| *to = from);
+        for &(i, j, value) in &self.upper {
+            dense[(i, j)] = value;
+            dense[(j, i)] = value;
+        }
+        Ok(dense)
+    }
+
+    /// `D self D` for the diagonal matrix `D = diag(factor(i))`.
+    pub(crate) fn scaled(&self, factor: impl Fn(usize) -> f64) -> Self {
+        let diagonal = self.diagonal.iter().enumerate();
+        Self {
+            diagonal: diagonal.map(|(i, x)| x * factor(i) * factor(i)).collect(),
+            upper: self.upper.iter().map(|&(i, j, x)| (i, j, x * factor(i) * factor(j))).collect(),
+        }
+    }
+}
+
+impl SparseSymmetric {
+    /// The dense inverse of a positive-definite matrix, exactly symmetric.
+    pub(crate) fn inverse(&self) -> Result<Array2<f64>, Error> {
+        todo!()
+    }
+
+    /// The log determinant of a positive-definite matrix.
+    pub(crate) fn log_det(&self) -> Result<f64, Error> {
+        todo!()
+    }
+}
