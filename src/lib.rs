@@ -8,6 +8,8 @@
 //!
 //! The non-zero entries of the result are the pairs of variables that depend on each other directly.
 
+#[cfg(feature = "cli")]
+mod cli;
 mod error;
 mod estimate;
 mod fit;
@@ -22,6 +24,9 @@ mod progress;
 mod settings;
 mod sparse;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run as run_command_line;
 pub use error::Error;
 pub use estimate::{fit_graph, solve, solve_samples};
 pub use fit::{Edge, Fit, Status};
