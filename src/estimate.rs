@@ -1,8 +1,11 @@
 //! From moments to a fit: choose the penalty and the ridge, run a solver, scale back.
 
+use crate::fit::{Halt, Solution};
 use crate::linalg::with_threads;
-use crate::moments::Moments;
-use crate::{AsMatrix, Error, Fit, Settings};
+use crate::moments::{Correlations, Moments};
+use crate::problem::Problem;
+use crate::ridge::Ridged;
+use crate::{AsMatrix, Error, Fit, Method, Settings, SparseSymmetric};
 
 /// Estimates a sparse precision matrix from a covariance or correlation matrix.
 pub fn solve(covariance: impl AsMatrix, settings: &Settings) -> Result<Fit, Error> {
@@ -33,6 +36,26 @@ pub fn fit_graph(
 }
 
 fn estimate(moments: &Moments, settings: &Settings) -> Result<Fit, Error> {
-    let _ = (moments, settings);
-    todo!()
+    let problem = Problem::new(moments, settings)?;
+    let lam = problem.lam()?;
+    let mut ridged = Ridged::new(&problem)?;
+    let solution = ridged.solve(&problem, |ridged| {
+        let init = problem.init(ridged.ridge)?;
+        minimize(&problem, &ridged.correlations, lam, init.as_ref())
+    })?;
+    Ok(problem.fit(&solution, lam, ridged.ridge, &ridged.notices))
+}
+
+/// Runs the chosen method on the correlation scale.
+pub(crate) fn minimize(
+    problem: &Problem,
+    correlations: &Correlations,
+    lam: f64,
+    init: Option<&SparseSymmetric>,
+) -> Result<Solution, Halt> {
+    let (penalty, settings) = (problem.penalty(lam), problem.settings);
+    match settings.method {
+        Method::Search => todo!(),
+        Method::Paper => todo!(),
+    }
 }

@@ -20,7 +20,9 @@ mod moments;
 mod notice;
 mod path;
 mod penalty;
+mod problem;
 mod progress;
+mod ridge;
 mod settings;
 mod sparse;
 

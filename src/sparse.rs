@@ -78,11 +78,24 @@ impl SparseSymmetric {
 impl SparseSymmetric {
     /// The dense inverse of a positive-definite matrix, exactly symmetric.
     pub(crate) fn inverse(&self) -> Result<Array2<f64>, Error> {
-        todo!()
+        let inverse = crate::linalg::with_threads(None, || {
+            self.dense_factor().map(|f| crate::linalg::invert_factor(f.as_ref()))
+        })??;
+        Ok(Array2::from_shape_fn(inverse.shape(), |index| inverse[index]))
     }
 
     /// The log determinant of a positive-definite matrix.
     pub(crate) fn log_det(&self) -> Result<f64, Error> {
-        todo!()
+        Ok(crate::linalg::log_det_of_factor(self.dense_factor()?.as_ref()))
+    }
+
+    fn dense_factor(&self) -> Result<faer::Mat<f64>, Error> {
+        let dense = self.to_dense()?;
+        let mut factor = faer::Mat::from_fn(self.size(), self.size(), |i, j| dense[(i, j)]);
+        crate::linalg::cholesky(factor.as_mut()).map_err(|pivot| Error::NotPositiveDefinite {
+            what: "the precision matrix",
+            variable: crate::labels::variable(None, pivot),
+        })?;
+        Ok(factor)
     }
 }
