@@ -21,6 +21,146 @@ pub enum Error {
     /// The default penalty needs the number of samples.
     #[error("the penalty is chosen from the number of samples: give n_samples, or give lam")]
     PenaltyUnknown,
+    /// A matrix has no rows or no columns.
+    #[error("{what} is empty ({rows} x {columns}); give at least one variable")]
+    Empty {
+        /// Which matrix.
+        what: &'static str,
+        /// Its rows.
+        rows: usize,
+        /// Its columns.
+        columns: usize,
+    },
+    /// A matrix that must be square is not.
+    #[error(
+        "{what} is not square ({rows} x {columns}); give one row and one column for each variable"
+    )]
+    NotSquare {
+        /// Which matrix.
+        what: &'static str,
+        /// Its rows.
+        rows: usize,
+        /// Its columns.
+        columns: usize,
+    },
+    /// Two inputs disagree on the number of variables.
+    #[error("{what} has size {found}, but there are {expected} variables; make them agree")]
+    SizeMismatch {
+        /// Which input.
+        what: &'static str,
+        /// Its size.
+        found: usize,
+        /// The number of variables.
+        expected: usize,
+    },
+    /// A matrix differs from its transpose by more than rounding.
+    #[error(
+        "{what} is not symmetric: entry ({}, {}) is {value:?} but its mirror image is {mirror:?}; \
+         correct it, or average the matrix with its transpose", row.subscript(), column.subscript()
+    )]
+    NotSymmetric {
+        /// Which matrix.
+        what: &'static str,
+        /// The entry's row.
+        row: Variable,
+        /// The entry's column.
+        column: Variable,
+        /// The entry.
+        value: f64,
+        /// The entry across the diagonal.
+        mirror: f64,
+    },
+    /// An entry of a symmetric matrix is NaN, infinite or otherwise impossible.
+    #[error(
+        "entry ({}, {}) of {what} is {value:?}, but it must be {requirement}",
+        row.subscript(), column.subscript()
+    )]
+    InvalidEntry {
+        /// Which matrix.
+        what: &'static str,
+        /// The entry's row.
+        row: Variable,
+        /// The entry's column.
+        column: Variable,
+        /// The entry.
+        value: f64,
+        /// What is allowed.
+        requirement: &'static str,
+    },
+    /// A covariance matrix has a diagonal entry that is zero or negative.
+    #[error(
+        "the variance of {variable} is {variance:?}, but it must be positive; \
+         leave that variable out"
+    )]
+    NonPositiveVariance {
+        /// The variable.
+        variable: Variable,
+        /// Its diagonal entry.
+        variance: f64,
+    },
+    /// A variable's units are so extreme that its precision cannot be held in an `f64`.
+    #[error(
+        "the standard deviation of {variable} is {deviation:.1e}, outside 1e-150 to 1e150; \
+         change its units"
+    )]
+    ExtremeScale {
+        /// The variable.
+        variable: Variable,
+        /// Its standard deviation.
+        deviation: f64,
+    },
+    /// There are fewer than two samples.
+    #[error("found {n_samples} sample(s), but at least 2 are needed, one in each row")]
+    TooFewSamples {
+        /// The number of samples.
+        n_samples: usize,
+    },
+    /// Leaving out the samples with missing values leaves fewer than two.
+    #[error(
+        "only {n_complete} of {n_samples} samples have no missing value, but at least 2 are \
+         needed; set missing to \"pairwise\", or leave out the emptiest variables"
+    )]
+    TooFewComplete {
+        /// The samples that have every variable.
+        n_complete: usize,
+        /// All samples.
+        n_samples: usize,
+    },
+    /// A sample holds an infinite value.
+    #[error(
+        "{variable} is infinite in sample {sample} (counting from 0); \
+         correct it, or mark it as missing with NaN"
+    )]
+    InfiniteSample {
+        /// The row, from 0.
+        sample: usize,
+        /// The column.
+        variable: Variable,
+    },
+    /// A sample holds NaN, and [`Missing::Error`](crate::Missing::Error) is set.
+    #[error(
+        "{variable} is missing (NaN) in sample {sample} (counting from 0); \
+         fill it in, or set missing to \"pairwise\" or \"drop\""
+    )]
+    MissingSample {
+        /// The row, from 0.
+        sample: usize,
+        /// The column.
+        variable: Variable,
+    },
+    /// Some columns of the samples do not vary.
+    #[error(
+        "no variance in {}: a constant or empty column has no correlations; \
+         leave it out, or set drop_constant",
+        list(variables)
+    )]
+    Constant {
+        /// The columns with fewer than two distinct values.
+        variables: Vec<Variable>,
+    },
+    /// No column of the samples varies.
+    #[error("every column is constant or empty; give at least one that varies")]
+    AllConstant,
     /// A matrix that must be positive definite is not.
     #[error(
         "{what} is not positive definite (the factorisation fails at {variable}); \
@@ -76,6 +216,13 @@ pub enum Error {
     /// The [`Monitor`](crate::Monitor) asked to stop.
     #[error("the fit was cancelled")]
     Cancelled,
+}
+
+impl Variable {
+    /// The variable as one half of an entry's position.
+    fn subscript(&self) -> String {
+        if self.name.is_some() { self.to_string() } else { self.index.to_string() }
+    }
 }
 
 impl Error {

@@ -24,6 +24,37 @@ pub enum Notice {
         /// The ridge that was used.
         ridge: f64,
     },
+    /// Constant columns were left out.
+    DroppedConstant {
+        /// The columns with fewer than two distinct values.
+        variables: Vec<Variable>,
+    },
+    /// Samples with missing values were left out.
+    DroppedSamples {
+        /// The samples that were left out.
+        n_dropped: usize,
+        /// The samples that remain, which the extended BIC uses.
+        n_samples: usize,
+    },
+    /// Values are missing, and each correlation used the samples that have both variables.
+    MissingValues {
+        /// The number of missing values.
+        n_missing: usize,
+        /// The number of values, missing ones included.
+        n_values: usize,
+        /// The fewest samples that a pair of variables shares.
+        least_overlap: usize,
+        /// The mean number of samples that a pair shares, which the extended BIC uses.
+        n_samples: usize,
+    },
+    /// Some pairs share too few samples for a correlation. Each was given the strongest
+    /// correlation that a third variable implies, which is no evidence for an edge.
+    LittleOverlap {
+        /// The number of such pairs.
+        n_pairs: usize,
+        /// The first of them.
+        example: [Variable; 2],
+    },
     /// The solver stopped before it converged.
     NotConverged {
         /// The iterations that were run.
@@ -49,6 +80,28 @@ impl fmt::Display for Notice {
                 "the correlation matrix is indefinite (eigenvalue {eigenvalue:.3e}, mostly along \
                  {}); used ridge {ridge}",
                 list(variables)
+            ),
+            Self::DroppedConstant { variables } => {
+                write!(f, "left out as constant or empty: {}", list(variables))
+            }
+            Self::DroppedSamples { n_dropped, n_samples } => write!(
+                f,
+                "left out {n_dropped} of {} samples for their missing values; \
+                 the EBIC uses n = {n_samples}",
+                n_dropped + n_samples
+            ),
+            Self::MissingValues { n_missing, n_values, least_overlap, n_samples } => write!(
+                f,
+                "{n_missing} of {n_values} values ({:.2}%) are missing; each correlation uses the \
+                 samples that have both variables (at least {least_overlap}), and the EBIC uses \
+                 their mean number, n = {n_samples}",
+                100.0 * *n_missing as f64 / *n_values as f64
+            ),
+            Self::LittleOverlap { n_pairs, example: [first, second] } => write!(
+                f,
+                "{n_pairs} pair(s) of variables, such as {first} and {second}, vary together in too \
+                 few samples for a correlation; it was inferred through a third variable, so the \
+                 graph says nothing reliable about those pairs"
             ),
             Self::NotConverged { n_iter, last_change, residual } => write!(
                 f,

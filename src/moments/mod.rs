@@ -1,11 +1,13 @@
 //! From samples or a covariance matrix to correlations, on which every solver works.
 
+mod column;
 mod correlations;
-
-use ndarray::ArrayView2;
+mod covariance;
+mod samples;
 
 pub(crate) use correlations::Correlations;
 
+use crate::labels::variable;
 use crate::{Error, Notice, Settings};
 
 /// The checked input, split into correlations and units.
@@ -27,17 +29,20 @@ pub(crate) struct Moments {
     pub notices: Vec<Notice>,
 }
 
-impl Moments {
-    pub fn from_covariance(
-        covariance: ArrayView2<f64>,
-        settings: &Settings,
-    ) -> Result<Self, Error> {
-        let _ = (covariance, settings);
-        todo!()
+/// Fails unless there is one name for each column, or none at all.
+fn check_names(settings: &Settings, n_columns: usize) -> Result<(), Error> {
+    match settings.names.as_ref().map(Vec::len) {
+        Some(found) if found != n_columns => {
+            Err(Error::SizeMismatch { what: "the list of names", found, expected: n_columns })
+        }
+        _ => Ok(()),
     }
+}
 
-    pub fn from_samples(samples: ArrayView2<f64>, settings: &Settings) -> Result<Self, Error> {
-        let _ = (samples, settings);
-        todo!()
+/// Fails if the precision of a variable with this standard deviation could overflow or vanish.
+fn check_scale(settings: &Settings, column: usize, deviation: f64) -> Result<f64, Error> {
+    if (1e-150..=1e150).contains(&deviation) {
+        return Ok(deviation);
     }
+    Err(Error::ExtremeScale { variable: variable(settings.names.as_deref(), column), deviation })
 }

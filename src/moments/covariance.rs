@@ -1,0 +1,85 @@
+//! Moments from a covariance or correlation matrix.
+
+use std::sync::Arc;
+
+use faer::{Mat, MatMut};
+use ndarray::ArrayView2;
+use rayon::prelude::*;
+
+use super::{Correlations, Moments, check_names, check_scale};
+use crate::input::Rules;
+use crate::labels::variable;
+use crate::linalg::{column_panels, mirror_lower, require_memory};
+use crate::{Error, Settings};
+
+/// Columns read together, so that both triangles are read in whole cache lines.
+const PANEL: usize = 16;
+
+/// Rounding or pairwise deletion can push a correlation past 1, but never this far.
+const LARGEST_CORRELATION: f64 = 100.0;
+
+impl Moments {
+    pub fn from_covariance(
+        covariance: ArrayView2<f64>,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let names = settings.names.as_deref();
+        let rules = Rules::finite("the covariance matrix", names);
+        let p = rules.size(covariance.dim())?;
+        check_names(settings, p)?;
+        let what = format!("the {p} x {p} correlation matrix");
+        require_memory(&what, p as f64 * p as f64, "give the samples instead of their covariance")?;
+
+        let deviation = |i| match rules.value(i, i, covariance[(i, i)])? {
+            variance if variance > 0.0 => check_scale(settings, i, variance.sqrt()),
+            variance => Err(Error::NonPositiveVariance { variable: variable(names, i), variance }),
+        };
+        let scale = (0..p).map(deviation).collect::<Result<Vec<f64>, Error>>()?;
+
+        let mut matrix = Mat::zeros(p, p);
+        let panels = column_panels(matrix.as_mut(), PANEL).into_par_iter().enumerate();
+        let fault = panels.find_map_first(|(index, panel)| {
+            let filled = fill_lower(panel, index * PANEL, &covariance, &scale, &rules);
+            filled.and_then(|()| settings.monitor.check()).err()
+        });
+        fault.map_or(Ok(()), Err)?;
+        mirror_lower(matrix.as_mut());
+
+        Ok(Self {
+            correlations: Correlations::Stored(Arc::new(matrix)),
+            scale,
+            location: None,
+            columns: (0..p).collect(),
+            n_columns: p,
+            n_samples: settings.n_samples,
+            is_gram: false,
+            notices: Vec::new(),
+        })
+    }
+}
+
+/// Writes the correlations on and below the diagonal into the panel that starts at column `first`.
+fn fill_lower(
+    mut panel: MatMut<f64>,
+    first: usize,
+    covariance: &ArrayView2<f64>,
+    scale: &[f64],
+    rules: &Rules,
+) -> Result<(), Error> {
+    let end = first + panel.ncols();
+    for i in first..scale.len() {
+        for j in first..end.min(i) {
+            let unit = scale[i] * scale[j];
+            let entry = rules.entry(covariance, (j, i), unit)?;
+            if entry.abs() > LARGEST_CORRELATION * unit {
+                let requirement = "within the product of the two standard deviations";
+                return Err(rules.invalid(j, i, entry, requirement));
+            }
+            panel[(i, j - first)] = entry / unit;
+        }
+        if i < end {
+            panel[(i, i - first)] = 1.0;
+        }
+    }
+    Ok(())
+}
