@@ -1,7 +1,7 @@
 //! The rule by which `Ridge::Auto` gives the objective a minimum when it has none.
 
 use crate::fit::Halt;
-use crate::moments::Correlations;
+use crate::moments::{Correlations, negative_direction};
 use crate::problem::Problem;
 use crate::{Error, Notice, Ridge};
 
@@ -76,7 +76,9 @@ impl Ridged {
 
 fn negative_eigenvalue(problem: &Problem) -> Result<Option<(f64, Vec<usize>)>, Error> {
     match &problem.moments.correlations {
-        Correlations::Stored(_matrix) if !problem.moments.is_gram => Ok(None), // negative_direction goes here
+        Correlations::Stored(matrix) if !problem.moments.is_gram => {
+            negative_direction(matrix.as_ref().as_ref(), &problem.settings.monitor)
+        }
         _ => Ok(None),
     }
 }

@@ -3,9 +3,15 @@
 mod column;
 mod correlations;
 mod covariance;
+mod gaps;
+mod lanczos;
+mod pairwise;
+mod ranks;
 mod samples;
+mod spectrum;
 
 pub(crate) use correlations::Correlations;
+pub(crate) use spectrum::negative_direction;
 
 use crate::labels::variable;
 use crate::{Error, Notice, Settings};

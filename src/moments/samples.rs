@@ -5,7 +5,8 @@ use ndarray::{ArrayView2, s};
 use rayon::prelude::*;
 
 use super::column::{Extent, Units, standardize};
-use super::{Correlations, Moments, check_names, check_scale};
+use super::ranks::{Ranking, normal_quantile};
+use super::{Correlations, Moments, check_names, check_scale, pairwise};
 use crate::labels::variable;
 use crate::linalg::{column_panels, require_memory};
 use crate::{Correlation, Error, Missing, Notice, Settings};
@@ -32,11 +33,12 @@ impl Moments {
         let found: Vec<Varying> = found.into_iter().flatten().collect();
 
         let is_complete = found.iter().all(|column| column.n_observed == rows.len());
-        let is_gram = is_complete && settings.correlation == Correlation::Pearson;
+        let is_gram = is_complete
+            && matches!(settings.correlation, Correlation::Pearson | Correlation::Nonparanormal);
         let (correlations, n_samples) = if is_gram {
             (Correlations::from_scores(scores, &settings.monitor)?, rows.len())
         } else {
-            todo!()
+            pairwise::correlations(scores, &columns, settings, &mut notices)?
         };
         Ok(Self {
             correlations,
@@ -134,8 +136,17 @@ fn score(
     if extent.is_constant(settings.assume_centered && is_pearson) {
         return Ok(None);
     }
+    // Ranked first, since centring can round two values into one.
+    let ranking = (!is_pearson).then(|| Ranking::of(column));
     let units = standardize(column, extent, settings.assume_centered);
     check_scale(settings, index, units.deviation)?;
+    if let Some(ranking) = ranking {
+        match settings.correlation {
+            Correlation::Nonparanormal => ranking.write_scores(column, normal_quantile),
+            _ => ranking.write_scores(column, |share| share),
+        }
+        standardize(column, Extent::of(column), false);
+    }
     Ok(Some(Varying { units, n_observed: extent.n_observed }))
 }
 

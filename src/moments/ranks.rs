@@ -1,0 +1,165 @@
+//! Ranks with ties, normal scores, and rank correlations over the samples that a pair shares.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use crate::linalg::dot;
+
+/// The level of a missing value.
+const MISSING: usize = usize::MAX;
+
+/// A column, sorted once.
+pub(super) struct Ranking {
+    /// The rows that are observed, by ascending value.
+    order: Vec<usize>,
+    /// For each row, the number of distinct values below its own.
+    level: Vec<usize>,
+}
+
+impl Ranking {
+    pub fn of(column: &[f64]) -> Self {
+        let mut sorted: Vec<(f64, usize)> = column.iter().copied().zip(0..).collect();
+        sorted.retain(|entry| !entry.0.is_nan());
+        sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut level = vec![MISSING; column.len()];
+        for (at, tied) in sorted.chunk_by(|a, b| a.0 == b.0).enumerate() {
+            tied.iter().for_each(|entry| level[entry.1] = at);
+        }
+        Self { order: sorted.iter().map(|entry| entry.1).collect(), level }
+    }
+
+    /// Writes `score(rank / (m + 1))` at each of the `m` observed rows. Ties share their mean rank.
+    pub fn write_scores(&self, out: &mut [f64], score: impl Fn(f64) -> f64) {
+        let places = (self.order.len() + 1) as f64;
+        self.write_ranks(self, out, |rank| score(rank / places));
+    }
+
+    /// Spearman's rho over the `overlap` shared rows, ranked afresh. NaN if either is constant there.
+    pub fn spearman(&self, other: &Self, overlap: usize, [a, b]: &mut [Vec<f64>; 2]) -> f64 {
+        let mean = (overlap + 1) as f64 / 2.0;
+        for (ranking, among, out) in [(self, other, &mut *a), (other, self, &mut *b)] {
+            out.clear();
+            out.resize(self.level.len(), 0.0);
+            ranking.write_ranks(among, out, |rank| rank - mean);
+        }
+        dot(a, b) / (dot(a, a) * dot(b, b)).sqrt()
+    }
+
+    /// Kendall's tau-b over the shared rows, in O(n log n). NaN if either is constant there.
+    pub fn kendall(&self, other: &Self, seen: &mut Counts) -> f64 {
+        seen.reset(other.order.last().map_or(0, |&row| other.level[row] + 1));
+        let (mut n_seen, mut surplus, mut tied_here, mut tied_there) = (0, 0, 0, 0);
+        for tied in self.ties() {
+            let levels = tied.iter().map(|&row| other.level[row]).filter(|&level| level != MISSING);
+            // Rows tied here are compared only with earlier groups, so all ask before any is added.
+            for level in levels.clone() {
+                let below = seen.below(level);
+                surplus += below - (n_seen - below - seen.at[level]);
+            }
+            for (earlier, level) in (0..).zip(levels) {
+                tied_here += earlier;
+                tied_there += seen.at[level];
+                seen.add(level);
+                n_seen += 1;
+            }
+        }
+        let pairs = n_seen * (n_seen - 1) / 2;
+        surplus as f64 / ((pairs - tied_here) as f64 * (pairs - tied_there) as f64).sqrt()
+    }
+
+    fn ties(&self) -> impl Iterator<Item = &[usize]> {
+        self.order.chunk_by(|&a, &b| self.level[a] == self.level[b])
+    }
+
+    /// Writes `score(rank)` at the rows that `among` observes too, ranking only those.
+    fn write_ranks(&self, among: &Self, out: &mut [f64], score: impl Fn(f64) -> f64) {
+        let mut below = 0;
+        for tied in self.ties() {
+            let shared = tied.iter().filter(|&&row| among.level[row] != MISSING);
+            let count = shared.clone().count();
+            let value = score(below as f64 + (count + 1) as f64 / 2.0);
+            shared.for_each(|&row| out[row] = value);
+            below += count;
+        }
+    }
+}
+
+/// How often each level has been seen, with sums over lower levels in a binary tree.
+#[derive(Default)]
+pub(super) struct Counts {
+    at: Vec<i64>,
+    tree: Vec<i64>,
+    depth: u32,
+}
+
+impl Counts {
+    fn reset(&mut self, n_levels: usize) {
+        let size = n_levels.next_power_of_two();
+        self.depth = size.ilog2();
+        for counts in [&mut self.at, &mut self.tree] {
+            counts.clear();
+            counts.resize(size, 0);
+        }
+    }
+
+    // Node k of the tree counts the levels in its left half. Every walk has the same length and
+    // no branch, so random levels cause no mispredictions.
+    fn add(&mut self, level: usize) {
+        self.at[level] += 1;
+        let leaf = self.tree.len() + level;
+        for height in 0..self.depth {
+            self.tree[leaf >> height >> 1] += (!(leaf >> height) & 1) as i64;
+        }
+    }
+
+    fn below(&self, level: usize) -> i64 {
+        let leaf = self.tree.len() + level;
+        let left_of = |height| self.tree[leaf >> height >> 1] * ((leaf >> height) & 1) as i64;
+        (0..self.depth).map(left_of).sum()
+    }
+}
+
+/// The standard normal quantile of a probability strictly between 0 and 1.
+pub(super) fn normal_quantile(probability: f64) -> f64 {
+    let tail = probability.min(1.0 - probability);
+    // Abramowitz and Stegun 26.2.22 is within 3e-3, and each of Halley's steps cubes the error.
+    let t = (-2.0 * tail.ln()).sqrt();
+    let mut z = (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t)) - t;
+    for _ in 0..2 {
+        let newton = (libm::erfc(-z / SQRT_2) / 2.0 - tail) * TAU.sqrt() * (z * z / 2.0).exp();
+        z -= newton / (1.0 + z * newton / 2.0);
+    }
+    if probability > 0.5 { -z } else { z }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn normal_quantiles_match_the_tables() {
+        for (probability, z) in [(0.5, 0.0), (0.975, 1.959963984540054), (1e-6, -4.753424308822899)]
+        {
+            assert!((normal_quantile(probability) - z).abs() < 1e-13);
+        }
+    }
+
+    #[test]
+    fn kendall_equals_a_count_over_all_pairs() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for n_values in [2, 3, 8, 1000] {
+            let mut draw =
+                || if rng.f64() < 0.1 { f64::NAN } else { f64::from(rng.u32(..n_values)) };
+            let [a, b] = [(); 2].map(|()| (0..70).map(|_| draw()).collect::<Vec<f64>>());
+            let signs = |x: &[f64], i: usize, j: usize| (x[i] - x[j]).clamp(-1.0, 1.0);
+            let (mut both, mut first, mut second) = (0.0, 0.0, 0.0);
+            for (i, j) in (0..70).flat_map(|i| (0..i).map(move |j| (i, j))) {
+                let (x, y) = (signs(&a, i, j), signs(&b, i, j));
+                if !(x * y).is_nan() {
+                    (both, first, second) = (both + x * y, first + x * x, second + y * y);
+                }
+            }
+            let tau = Ranking::of(&a).kendall(&Ranking::of(&b), &mut Counts::default());
+            assert!((tau - both / f64::sqrt(first * second)).abs() < 1e-14);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Whether a correlation matrix is indefinite, by how much, and where.
+
+use faer::linalg::matmul::matmul;
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+};
+use faer::prelude::*;
+use faer::{Accum, Par};
+use rayon::prelude::*;
+
+use super::lanczos::lowest;
+use crate::fit::COLLINEAR_VARIANCE;
+use crate::linalg::{cholesky, column_panels, require_memory};
+use crate::{Error, Monitor};
+
+/// Columns factored together.
+const PANEL: usize = 128;
+
+/// `None` if the matrix is positive semi-definite up to rounding. Otherwise its lowest eigenvalue,
+/// to about 1%, and the variables that weigh most in the eigenvector.
+pub(crate) fn negative_direction(
+    correlations: MatRef<f64>,
+    monitor: &Monitor,
+) -> Result<Option<(f64, Vec<usize>)>, Error> {
+    let p = correlations.nrows();
+    let what = "testing the correlations for a negative eigenvalue";
+    require_memory(what, p as f64 * p as f64, "give complete samples, or fewer variables")?;
+    let mut factor = Mat::zeros(p, p);
+    // An eigenvalue nearer zero than this is left to the solver, which finds it collinear.
+    let mut shift = COLLINEAR_VARIANCE;
+    if factor_shifted(correlations, shift, factor.as_mut(), monitor)? {
+        return Ok(None);
+    }
+
+    let direct = lowest(p, monitor, |v, out| {
+        let (v, out) = (ColRef::from_slice(v), ColMut::from_slice_mut(out));
+        matmul(out.as_mat_mut(), Accum::Replace, correlations, v.as_mat(), 1.0, Par::Seq);
+    })?;
+    if direct.residual < -0.005 * direct.value {
+        return Ok(Some((direct.value, heaviest(&direct.vector))));
+    }
+    // The eigenvalue is small beside the others. In the inverse of a matrix shifted just past it,
+    // it is the largest.
+    shift = (4.0 * shift).max(-1.5 * direct.value);
+    while !factor_shifted(correlations, shift, factor.as_mut(), monitor)? {
+        shift *= 4.0;
+    }
+    let inverted = lowest(p, monitor, |v, out| {
+        out.iter_mut().zip(v).for_each(|(out, v)| *out = -v);
+        let mut out = ColMut::from_slice_mut(out).as_mat_mut();
+        solve_lower_triangular_in_place(factor.as_ref(), out.rb_mut(), Par::Seq);
+        solve_upper_triangular_in_place(factor.transpose(), out, Par::Seq);
+    })?;
+    let eigenvalue = (-inverted.value.recip() - shift).min(-COLLINEAR_VARIANCE);
+    Ok(Some((eigenvalue, heaviest(&inverted.vector))))
+}
+
+/// Writes the Cholesky factor of `matrix + shift I` and says whether there is one. It goes a panel
+/// at a time, looking left, so that it can be cancelled and a failure wastes no work.
+fn factor_shifted(
+    matrix: MatRef<f64>,
+    shift: f64,
+    mut factor: MatMut<f64>,
+    monitor: &Monitor,
+) -> Result<bool, Error> {
+    let p = matrix.nrows();
+    for first in (0..p).step_by(PANEL) {
+        monitor.check()?;
+        let width = PANEL.min(p - first);
+        let (done, rest) = factor.rb_mut().get_mut(first.., ..).split_at_col_mut(first);
+        let (done, source) = (done.rb(), matrix.get(first.., first..first + width));
+        let reduce = |mut block: MatMut<f64>, row: usize| {
+            block.copy_from(source.subrows(row, block.nrows()));
+            let (left, right) = (done.subrows(row, block.nrows()), done.subrows(0, width));
+            matmul(block, Accum::Add, left, right.transpose(), -1.0, Par::Seq);
+        };
+        let (mut corner, below) = rest.get_mut(.., ..width).split_at_row_mut(width);
+        reduce(corner.rb_mut(), 0);
+        (0..width).for_each(|k| corner[(k, k)] += shift);
+        if cholesky(corner.rb_mut()).is_err() {
+            return Ok(false);
+        }
+        let blocks = column_panels(below.transpose_mut(), PANEL);
+        blocks.into_par_iter().enumerate().for_each(|(index, mut block)| {
+            reduce(block.rb_mut().transpose_mut(), width + index * PANEL);
+            solve_lower_triangular_in_place(corner.rb(), block, Par::Seq);
+        });
+    }
+    Ok(true)
+}
+
+/// The entries at least half as large as the largest, and at least two, the largest first.
+fn heaviest(vector: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..vector.len()).collect();
+    order.sort_by(|&a, &b| vector[b].abs().total_cmp(&vector[a].abs()));
+    let heavy = order.partition_point(|&i| 2.0 * vector[i].abs() >= vector[order[0]].abs());
+    order.truncate(heavy.max(2));
+    order
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::{gram, with_threads};
+
+    fn direction(matrix: &Mat<f64>) -> Option<(f64, Vec<usize>)> {
+        with_threads(None, || negative_direction(matrix.as_ref(), &Monitor::default()))
+            .unwrap()
+            .unwrap()
+    }
+
+    #[test]
+    fn an_impossible_triangle_is_named() {
+        let mut matrix = Mat::identity(6, 6);
+        for (i, j) in [(1, 3), (3, 4), (1, 4)] {
+            (matrix[(i, j)], matrix[(j, i)]) = (-0.9, -0.9);
+        }
+        let (eigenvalue, mut along) = direction(&matrix).unwrap();
+        along.sort_unstable();
+        assert!((eigenvalue + 0.8).abs() < 1e-12);
+        assert_eq!(along, [1, 3, 4]);
+    }
+
+    #[test]
+    fn rounding_a_singular_matrix_gives_its_lowest_eigenvalue() {
+        let (n, p, mut rng) = (140, 150, fastrand::Rng::with_seed(3));
+        let samples = Mat::from_fn(n, p, |_, _| rng.f64() - 0.3);
+        let product = || gram(samples.as_ref(), 1.0 / 17.0, &Monitor::default());
+        let singular = with_threads(None, product).unwrap().unwrap();
+        assert_eq!(direction(&singular), None);
+        for unit in [1e-1, 1e-2, 1e-5] {
+            let entry = |i, j| (singular[(i, j)] / unit).round() * unit;
+            let exact = nalgebra::DMatrix::from_fn(p, p, entry).symmetric_eigen().eigenvalues.min();
+            let (found, _) = direction(&Mat::from_fn(p, p, entry)).unwrap();
+            assert!((found / exact - 1.0).abs() < 0.01, "{found} against {exact}");
+        }
+    }
+}
