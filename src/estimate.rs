@@ -56,6 +56,9 @@ pub(crate) fn minimize(
     let (penalty, settings) = (problem.penalty(lam), problem.settings);
     match settings.method {
         Method::Search => todo!(),
-        Method::Paper => todo!(),
+        Method::Paper => {
+            let stored = correlations.stored(&settings.monitor)?;
+            crate::paper::descend(stored.as_ref().as_ref(), penalty, init, settings)
+        }
     }
 }

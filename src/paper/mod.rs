@@ -16,9 +16,27 @@
 //! # Ok::<(), l0precision::Error>(())
 //! ```
 
+pub(crate) mod certificate;
+mod delayed;
+mod descent;
+mod divergence;
 mod inverse;
 mod step;
+mod sweep;
 
+pub(crate) use descent::descend;
+pub(crate) use divergence::explained;
 pub use inverse::update_inverse;
 pub(crate) use step::best_step;
 pub use step::{OffDiagonal, diagonal_minimizer};
+
+use crate::{Error, SparseSymmetric};
+
+/// `-log det X + tr(S X)`, for an `S` with a unit diagonal and these other entries.
+pub(crate) fn loss(
+    x: &SparseSymmetric,
+    correlation: impl Fn(usize, usize) -> f64,
+) -> Result<f64, Error> {
+    let edges: f64 = x.upper.iter().map(|&(i, j, value)| value * correlation(i, j)).sum();
+    Ok(x.diagonal.iter().sum::<f64>() + 2.0 * edges - x.log_det()?)
+}
