@@ -1,0 +1,53 @@
+"""Sparse inverse covariance estimation by l0-penalised maximum likelihood.
+
+`GraphicalL0().fit(X)` estimates a graph from samples, and `solve(S, n_samples=n)` from a covariance
+or correlation matrix.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._core import VERSION
+
+__version__ = VERSION
+
+# Each name is imported on first use: the command needs no NumPy, and `solve` no scikit-learn.
+_HOMES = {
+    "ConvergenceWarning": "_warnings",
+    "DataWarning": "_warnings",
+    "Edge": "_fit",
+    "Fit": "_fit",
+    "GraphicalL0": "_estimator",
+    "Path": "_path",
+    "RidgeWarning": "_warnings",
+    "fit_graph": "_solve",
+    "path": "_path",
+    "path_samples": "_path",
+    "solve": "_solve",
+}
+_MODULES = ("datasets", "metrics", "plot")
+
+if TYPE_CHECKING:
+    from ._estimator import GraphicalL0 as GraphicalL0
+    from ._fit import Edge as Edge
+    from ._fit import Fit as Fit
+    from ._path import Path as Path
+    from ._path import path as path
+    from ._path import path_samples as path_samples
+    from ._solve import fit_graph as fit_graph
+    from ._solve import solve as solve
+    from ._warnings import ConvergenceWarning as ConvergenceWarning
+    from ._warnings import DataWarning as DataWarning
+    from ._warnings import RidgeWarning as RidgeWarning
+else:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return import_module(f".{name}", __name__)
+        if name in _HOMES:
+            return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*_HOMES, "__version__"]

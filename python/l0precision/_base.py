@@ -1,0 +1,130 @@
+"""What the estimators share: scikit-learn's conventions, and the views of a finished fit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+from sklearn import exceptions
+from sklearn.covariance import EmpiricalCovariance
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from ._fit import Edge, Fit
+from ._inputs import Floats, MatrixLike, as_floats, is_frame, warn_if_covariance
+from ._stored import pack, unpack
+from ._warnings import CATEGORIES, ConvergenceWarning, Notice, warn
+
+if TYPE_CHECKING:
+    import networkx
+    import pandas
+    import scipy.sparse
+
+
+class EstimatorConvergenceWarning(ConvergenceWarning, exceptions.ConvergenceWarning):
+    """Caught by a filter on either package's `ConvergenceWarning`."""
+
+
+class Estimator(EmpiricalCovariance):
+    """A covariance estimator whose fitted attributes are read from `result_`."""
+
+    result_: Fit
+
+    @property
+    def precision_(self) -> Floats:
+        return self._fitted().precision
+
+    @property
+    def covariance_(self) -> Floats:
+        return self._fitted().covariance
+
+    @property
+    def partial_correlation_(self) -> Floats:
+        return self._fitted().partial_correlation
+
+    @property
+    def sparse_precision_(self) -> scipy.sparse.csr_array:
+        return self._fitted().sparse_precision
+
+    @property
+    def edges_(self) -> list[Edge]:
+        return self._fitted().edges
+
+    def get_precision(self) -> Floats:
+        """The precision matrix, dense."""
+        return self.precision_
+
+    def score(self, X_test: MatrixLike, y: object = None) -> float:
+        """The mean Gaussian log-likelihood of samples. Missing values are integrated out."""
+        return self._fitted()._log_likelihood(self._new_samples(X_test))
+
+    def mahalanobis(self, X: MatrixLike) -> Floats:
+        """The squared Mahalanobis distance of each sample, over the values that it has."""
+        return self._fitted()._distances(self._new_samples(X))[0]
+
+    def to_networkx(self) -> networkx.Graph:
+        """The graph, as `Fit.to_networkx` gives it."""
+        return self._fitted().to_networkx()
+
+    def to_frame(self) -> pandas.DataFrame:
+        """The edges as a pandas data frame, strongest first."""
+        return self._fitted().to_frame()
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.missing != "error"
+        return tags
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return "result_" in vars(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pack(dict(vars(self)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A setting that is newer than the pickle takes its default.
+        defaults = self.__init__.__kwdefaults__ or {}  # type: ignore[misc]
+        vars(self).update(defaults, **unpack(state))
+
+    def _fitted(self) -> Fit:
+        check_is_fitted(self)
+        return self.result_
+
+    def _samples(self, X: MatrixLike, min_samples: int) -> Floats:
+        is_plain = isinstance(X, np.ndarray) and X.dtype.kind in "biuf" and X.ndim == 2
+        if not (is_plain or is_frame(X)) or X.shape[0] < min_samples or X.shape[1] == 0:
+            # Slower, but it refuses the rest in the words that scikit-learn's users know.
+            X = check_array(X, ensure_all_finite=False, ensure_min_samples=min_samples)
+        return as_floats(X, "X")
+
+    def _training_samples(self, X: MatrixLike) -> Floats:
+        samples = self._samples(X, min_samples=2)
+        warn_if_covariance(samples)
+        return samples
+
+    def _new_samples(self, X: MatrixLike) -> Floats:
+        samples = self._samples(X, min_samples=1)
+        self._check_columns(X, samples, reset=False)
+        is_refused = np.isinf(samples) if self.missing != "error" else ~np.isfinite(samples)
+        if is_refused.any():
+            row, column = np.argwhere(is_refused)[0]
+            name = repr(X.columns[column]) if is_frame(X) else column
+            value = "NaN" if np.isnan(samples[row, column]) else "infinite"
+            raise ValueError(f"X is {value} in row {row}, column {name}; correct or drop the row")
+        return samples
+
+    def _check_columns(self, X: MatrixLike, samples: Floats, reset: bool) -> None:
+        # scikit-learn refuses repeated names, and so would refuse a duplicated column.
+        has_names = is_frame(X) and len(set(X.columns)) == samples.shape[1]
+        validate_data(self, X if has_names else samples, reset=reset, skip_check_array=True)
+
+    def _keep(self, fit: Fit, X: MatrixLike, samples: Floats, notices: list[Notice]) -> None:
+        """Store a fit. Nothing is stored earlier, so a failure leaves the estimator as it was."""
+        self._check_columns(X, samples, reset=True)
+        self.result_ = fit
+        self.location_ = cast(Floats, fit.location)
+        self.lam_ = fit.lam
+        self.ridge_ = fit.ridge
+        self.objective_ = fit.objective
+        self.n_iter_ = fit.n_iter
+        self.converged_ = fit.converged
+        warn(notices, {**CATEGORIES, "convergence": EstimatorConvergenceWarning})

@@ -1,0 +1,174 @@
+"""Fits at falling penalties, each started from the one before."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
+
+import numpy as np
+
+from . import _core
+from ._fit import Fit, optional
+from ._inputs import (
+    MAX_ITER,
+    TOL,
+    Floats,
+    Integers,
+    MatrixLike,
+    Names,
+    as_samples,
+    core_options,
+    names_of,
+)
+from ._solve import Method, Ridge, unpack_call
+from ._stored import Stored, public
+from ._warnings import summarise, warn
+
+if TYPE_CHECKING:
+    import pandas
+    from typing_extensions import Unpack
+
+Correlation = Literal["pearson", "spearman", "kendall", "nonparanormal"]
+Missing = Literal["pairwise", "drop", "error"]
+Lams = Sequence[float] | Floats | None
+
+
+class SampleOptions(TypedDict, total=False):
+    """The settings of `GraphicalL0` that functions of samples pass on."""
+
+    gamma: float
+    method: Method
+    ridge: Ridge
+    correlation: Correlation
+    missing: Missing
+    penalty_weights: MatrixLike
+    assume_centered: bool
+    drop_constant: bool
+    tol: float
+    max_iter: int
+    n_threads: int | None
+
+
+@public
+@dataclass(frozen=True, eq=False, repr=False)
+class Path(Stored, Sequence[Fit]):
+    """A sequence of fits, from the largest penalty to the smallest."""
+
+    _fits: list[Fit]
+
+    @property
+    def lams(self) -> Floats:
+        """The penalty of each fit."""
+        return np.array([fit.lam for fit in self._fits])
+
+    @property
+    def n_edges(self) -> Integers:
+        """The number of edges of each fit."""
+        return np.array([fit.n_edges for fit in self._fits], np.int64)
+
+    @property
+    def ebic(self) -> Floats:
+        """The extended BIC of each fit: NaN if the number of samples is not known."""
+        return np.array([fit.ebic for fit in self._fits], float)
+
+    @property
+    def best(self) -> Fit:
+        """The fit with the lowest extended BIC."""
+        if not self._fits:
+            raise ValueError("every fit had too many edges; raise max_edges or the penalties")
+        if self._fits[0].ebic is None:
+            raise ValueError("the extended BIC needs the number of samples: give n_samples")
+        return self._fits[int(np.argmin(self.ebic))]
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A pandas data frame with one row for each fit."""
+        columns = ("lam", "n_edges", "ebic", "objective", "ridge", "status")
+        table = {name: [getattr(fit, name) for fit in self._fits] for name in columns}
+        return optional("pandas").DataFrame(table)
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    @overload
+    def __getitem__(self, index: int) -> Fit: ...
+    @overload
+    def __getitem__(self, index: slice) -> Path: ...
+    def __getitem__(self, index: int | slice) -> Fit | Path:
+        return Path(self._fits[index]) if isinstance(index, slice) else self._fits[index]
+
+    def __repr__(self) -> str:
+        if not self._fits:
+            return "<Path: no fits>"
+        first, last = self._fits[0], self._fits[-1]
+        best = "" if first.ebic is None else f", lowest EBIC at {self.best.n_edges}"
+        return (
+            f"<Path: {len(self)} fits, lam from {first.lam:.4g} to {last.lam:.4g}, "
+            f"{first.n_edges} to {last.n_edges} edges{best}>"
+        )
+
+
+def path(
+    S: MatrixLike,
+    lams: Lams = None,
+    *,
+    n_samples: int | None = None,
+    n_lams: int = 30,
+    max_edges: int | None = None,
+    gamma: float = 0.5,
+    method: Method = "search",
+    ridge: Ridge = "auto",
+    penalty_weights: MatrixLike = None,
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+    n_threads: int | None = None,
+    verbose: bool = False,
+) -> Path:
+    """Fit at falling penalties, starting from the empty graph.
+
+    Parameters
+    ----------
+    S : array or data frame of shape (p, p)
+        A covariance or correlation matrix.
+    lams : sequence of float, optional
+        The penalties, visited from the largest down. By default they are taken from the data.
+    n_samples : int, optional
+        The number of samples behind `S`. The result's `ebic` and `best` need it.
+    n_lams : int
+        The most penalties to take from the data.
+    max_edges : int, optional
+        The path ends before the first fit with more edges. By default penalties that are given
+        have no limit, and the others one that suits the size of the problem.
+    gamma, method, ridge, penalty_weights, tol, max_iter, n_threads, verbose
+        As for `GraphicalL0`.
+    """
+    covariance, names, options = unpack_call(**locals())
+    return _announced(_core.path(covariance, False, options), names)
+
+
+def path_samples(
+    X: MatrixLike,
+    lams: Lams = None,
+    *,
+    n_lams: int = 30,
+    max_edges: int | None = None,
+    verbose: bool = False,
+    **options: Unpack[SampleOptions],
+) -> Path:
+    """`path` from samples, one in each row. `options` are settings of `GraphicalL0`."""
+    names = names_of(X)
+    grid = {"lams": lams, "n_lams": n_lams, "max_edges": max_edges, "verbose": verbose}
+    core = sample_options(names, options, **grid)
+    return _announced(_core.path(as_samples(X), True, core), names)
+
+
+def sample_options(names: Names, options: SampleOptions, **others: Any) -> dict[str, Any]:
+    for name in options.keys() - SampleOptions.__optional_keys__:
+        raise TypeError(f"unexpected keyword {name!r}")
+    return core_options(names, {**options, **others})
+
+
+def _announced(fields: list[dict[str, Any]], names: Names) -> Path:
+    fits = [Fit(_names=names, **own) for own in fields]
+    warn(summarise([fit._notices for fit in fits], "fits"))
+    return Path(fits)

@@ -1,0 +1,120 @@
+"""For those who hold a covariance or correlation matrix. Nothing here imports scikit-learn."""
+
+from collections.abc import Hashable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from . import _core
+from ._fit import Fit
+from ._inputs import (
+    MAX_ITER,
+    TOL,
+    Floats,
+    Integers,
+    MatrixLike,
+    Names,
+    as_floats,
+    core_options,
+    in_order,
+    is_sparse,
+    names_of,
+    positions,
+)
+from ._warnings import warn
+
+Method: TypeAlias = Literal["search", "paper"]
+Ridge: TypeAlias = float | Literal["auto"]
+
+
+def solve(
+    S: MatrixLike,
+    lam: float | None = None,
+    *,
+    n_samples: int | None = None,
+    gamma: float = 0.5,
+    method: Method = "search",
+    ridge: Ridge = "auto",
+    init: MatrixLike = None,
+    penalty_weights: MatrixLike = None,
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+    n_threads: int | None = None,
+    verbose: bool = False,
+) -> Fit:
+    """Minimise `-log det X + tr(S X) + lam * count_nonzero(X)` over positive-definite X.
+
+    Parameters
+    ----------
+    S : array or data frame of shape (p, p)
+        A covariance or correlation matrix. It may be singular or indefinite.
+    lam : float, optional
+        The price of a non-zero entry. By default the one that minimises the extended BIC.
+    n_samples : int, optional
+        The number of samples behind `S`. Needed unless `lam` is given.
+    init : array or sparse matrix of shape (p, p), optional
+        A positive-definite precision matrix to start from.
+    gamma, method, ridge, penalty_weights, tol, max_iter, n_threads, verbose
+        As for `GraphicalL0`.
+    """
+    covariance, names, options = unpack_call(**locals())
+    return announced(_core.solve(covariance, False, options), names)
+
+
+def fit_graph(
+    S: MatrixLike,
+    adjacency: MatrixLike,
+    *,
+    n_samples: int | None = None,
+    gamma: float = 0.5,
+    ridge: Ridge = "auto",
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+    n_threads: int | None = None,
+    verbose: bool = False,
+) -> Fit:
+    """Maximum likelihood on a known graph.
+
+    Parameters
+    ----------
+    S : array or data frame of shape (p, p)
+        A covariance or correlation matrix.
+    adjacency : array, data frame, sparse matrix or NetworkX graph
+        A non-zero in either triangle is an edge; the diagonal is ignored. A graph's nodes are the
+        names of `S`, or else its column numbers.
+    n_samples : int, optional
+        With it the fit has an `ebic`.
+    gamma, ridge, tol, max_iter, n_threads, verbose
+        As for `GraphicalL0`.
+    """
+    covariance, names, options = unpack_call(**locals())
+    pairs = _pairs(options.pop("adjacency"), names, len(covariance))
+    return announced(_core.fit_graph(covariance, pairs, options), names)
+
+
+def unpack_call(S: MatrixLike, **options: Any) -> tuple[Floats, Names, dict[str, Any]]:
+    names = names_of(S)
+    return as_floats(S, "S"), names, core_options(names, options)
+
+
+def announced(fields: dict[str, Any], names: Names) -> Fit:
+    fit = Fit(_names=names, **fields)
+    warn(fit._notices)
+    return fit
+
+
+def _pairs(adjacency: MatrixLike, names: Names, p: int) -> Integers:
+    if hasattr(adjacency, "adjacency"):
+        variables: list[Hashable] = names or list(range(p))
+        ends = positions([end for edge in adjacency.edges() for end in edge], variables, "S")
+        pairs = np.array(ends).reshape(-1, 2)
+    else:
+        matrix = adjacency if is_sparse(adjacency) else in_order(adjacency, names, "adjacency")
+        if matrix.shape != (p, p):
+            raise ValueError(f"adjacency has shape {matrix.shape}, but S has {p} variables")
+        for i, j in np.column_stack((matrix != matrix).nonzero()):
+            if i != j:
+                raise ValueError(f"entry ({i}, {j}) of adjacency is NaN; use 0 for no edge")
+        pairs = np.column_stack(matrix.nonzero())
+    pairs = np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1)
+    return np.unique(pairs, axis=0).astype(np.int64)

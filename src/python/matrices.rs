@@ -1,0 +1,41 @@
+//! Symmetric matrices as Python hands them over.
+
+use ndarray::ArrayView2;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+use super::run::run;
+use crate::SparseSymmetric;
+
+/// From a dense array, or from a tuple of the diagonal, the pairs above it and their values.
+pub(super) struct Symmetric(pub SparseSymmetric);
+
+type Entries<'py> =
+    (PyReadonlyArray1<'py, f64>, PyReadonlyArray2<'py, i64>, PyReadonlyArray1<'py, f64>);
+
+impl FromPyObject<'_, '_> for Symmetric {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let py = object.py();
+        if !object.is_instance_of::<PyTuple>() {
+            let dense: PyReadonlyArray2<f64> = object.extract()?;
+            let dense = dense.as_array();
+            return run(py, || SparseSymmetric::from_dense(dense)).map(Self);
+        }
+        let (diagonal, ends, values): Entries = object.extract()?;
+        let (diagonal, ends, values) = (diagonal.as_array(), ends.as_array(), values.as_array());
+        run(py, || {
+            let upper = pairs(ends).into_iter().zip(values).map(|((i, j), &x)| (i, j, x));
+            SparseSymmetric::from_entries(diagonal.to_vec(), upper.collect::<Vec<_>>())
+        })
+        .map(Self)
+    }
+}
+
+/// The rows of an array of two columns. A negative index becomes one that is refused as too large.
+pub(super) fn pairs(ends: ArrayView2<i64>) -> Vec<(usize, usize)> {
+    let indices = |column| ends.columns().into_iter().nth(column).into_iter().flatten();
+    indices(0).zip(indices(1)).map(|(&i, &j)| (i as usize, j as usize)).collect()
+}
