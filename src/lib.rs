@@ -25,6 +25,8 @@ mod path;
 mod penalty;
 mod problem;
 mod progress;
+#[cfg(feature = "python")]
+mod python;
 mod ridge;
 mod settings;
 mod sparse;

@@ -118,4 +118,4 @@ class GraphicalL0(Estimator):
         return self
 
 
-_SETTINGS = ("lam", "verbose", *SampleOptions.__annotations__)
+_SETTINGS = ("lam", "verbose", *SampleOptions.__optional_keys__)

@@ -54,8 +54,11 @@ struct Sample<'a> {
 impl Sample<'_> {
     fn load(&mut self, row: ArrayView1<f64>, location: ArrayView1<f64>) {
         for (i, (value, mean)) in row.iter().zip(location).enumerate() {
-            (self.centred[i], self.states[i]) =
-                if value.is_nan() { (0.0, State::Missing) } else { (value - mean, State::Observed) };
+            (self.centred[i], self.states[i]) = if value.is_nan() {
+                (0.0, State::Missing)
+            } else {
+                (value - mean, State::Observed)
+            };
         }
     }
 
@@ -102,7 +105,11 @@ impl Sample<'_> {
     fn eliminate(&self, group: &[usize]) -> Result<(f64, f64), Error> {
         let size = group.len();
         let what = "a sample's block of linked missing values";
-        require_memory(what, size as f64 * size as f64, "leave out samples that are mostly missing")?;
+        require_memory(
+            what,
+            size as f64 * size as f64,
+            "leave out samples that are mostly missing",
+        )?;
         let mut block = DMatrix::zeros(size, size);
         for (place, &i) in group.iter().enumerate() {
             block[(place, place)] = self.diagonal[i];

@@ -115,7 +115,8 @@ fn describe(progress: &Progress) -> String {
     };
     let total = progress.total.map(|total| format!(" of {total}")).unwrap_or_default();
     let state = progress.objective.zip(progress.n_edges);
-    let state = state.map(|(objective, edges)| format!(": objective {objective:.6}, {edges} edges"));
+    let state =
+        state.map(|(objective, edges)| format!(": objective {objective:.6}, {edges} edges"));
     format!("{stage} {}{total}{}", progress.done, state.unwrap_or_default())
 }
 
