@@ -1,8 +1,8 @@
-"""The result of a solve. It holds the sparse estimate, and builds every other view when read."""
+"""The result of a solve."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from . import _core
-from ._inputs import Entries, Floats, Integers, Names
-from ._stored import Stored, public
+from ._gaussian import Gaussian, dense
+from ._inputs import Floats
+from ._stored import public
 from ._warnings import Notice
 
 if TYPE_CHECKING:
     import networkx
     import pandas
-    import scipy.sparse
 
 
 @public
@@ -33,7 +33,7 @@ class Edge(NamedTuple):
 
 @public
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Stored):
+class Fit(Gaussian):
     """An estimate, and how it was reached.
 
     Attributes
@@ -64,14 +64,8 @@ class Fit(Stored):
     n_samples: int | None
     n_iter: int
     status: Literal["converged", "max_iter", "stalled"]
-    columns: Integers
-    location: Floats | None
-    _names: Names
     _notices: list[Notice]
-    _diagonal: Floats
-    # One row or entry for each edge, strongest first.
-    _pairs: Integers
-    _values: Floats
+    # For each of the pairs, which come strongest first.
     _partials: Floats
 
     @property
@@ -85,31 +79,10 @@ class Fit(Stored):
         return len(self._values)
 
     @cached_property
-    def variables(self) -> list[Hashable]:
-        """What `edges` calls each row of `precision`: its name, or else its input column."""
-        columns = self.columns.tolist()
-        return list(columns) if self._names is None else [self._names[c] for c in columns]
-
-    @cached_property
     def edges(self) -> list[Edge]:
         """The edges, strongest first."""
         sources, targets = self._ends(self._pairs)
         return list(map(Edge, sources, targets, self._partials.tolist(), self._values.tolist()))
-
-    @cached_property
-    def sparse_precision(self) -> scipy.sparse.csr_array:
-        """The precision matrix, as a SciPy sparse array."""
-        return sparse(self._entries)
-
-    @cached_property
-    def precision(self) -> Floats:
-        """The precision matrix, dense."""
-        return dense(_core.to_dense, self._entries)
-
-    @cached_property
-    def covariance(self) -> Floats:
-        """The fitted covariance matrix: the inverse of `precision`."""
-        return dense(_core.inverse, self._entries)
 
     @cached_property
     def partial_correlation(self) -> Floats:
@@ -145,50 +118,6 @@ class Fit(Stored):
             f"ridge={self.ridge:.4g}, objective={self.objective:.6g}, "
             f"{self.status} after {self.n_iter} iterations>"
         )
-
-    @property
-    def _entries(self) -> Entries:
-        return self._diagonal, self._pairs, self._values
-
-    def _ends(self, pairs: Integers) -> list[list[Hashable]]:
-        variables = self.variables
-        return [[variables[row] for row in rows] for rows in pairs.T.tolist()]
-
-    @cached_property
-    def _log_det(self) -> float:
-        return _core.log_det(self._entries)
-
-    def _distances(self, samples: Floats) -> tuple[Floats, Floats]:
-        assert self.location is not None
-        return _core.distances(self._entries, self.location, self._kept(samples))
-
-    def _log_likelihood(self, samples: Floats) -> float:
-        """The mean over the samples of the Gaussian log density of their observed entries."""
-        distances, missing_log_dets = self._distances(samples)
-        n_observed = np.count_nonzero(~np.isnan(self._kept(samples))) / len(samples)
-        deviance = np.mean(distances + missing_log_dets) - self._log_det
-        return float(-(deviance + n_observed * np.log(2 * np.pi)) / 2)
-
-    def _kept(self, samples: Floats) -> Floats:
-        return samples if samples.shape[1] == len(self.columns) else samples[:, self.columns]
-
-
-def sparse(entries: Entries) -> scipy.sparse.csr_array:
-    from scipy.sparse import csr_array
-
-    diagonal, pairs, values = entries
-    # SciPy keeps the type of the indices, and much of the ecosystem takes only 32 bits.
-    (i, j), nodes = pairs.T.astype(np.int32), np.arange(len(diagonal), dtype=np.int32)
-    places = np.concatenate([nodes, i, j]), np.concatenate([nodes, j, i])
-    return csr_array((np.concatenate([diagonal, values, values]), places), (len(nodes),) * 2)
-
-
-def dense(build: Callable[[Entries], Floats], entries: Entries) -> Floats:
-    try:
-        return build(entries)
-    except MemoryError as error:
-        cure = "`sparse_precision_` of an estimator, `sparse_precision` of any other result"
-        raise MemoryError(f"{error} ({cure})") from None
 
 
 def optional(module: str) -> Any:

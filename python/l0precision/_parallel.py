@@ -1,0 +1,75 @@
+"""Running many fits through joblib, on whichever backend the user has chosen."""
+
+import numbers
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from joblib import Parallel, cpu_count, delayed
+from joblib.parallel import get_active_backend
+from tqdm import tqdm
+
+from ._inputs import Floats
+
+Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
+_Result = TypeVar("_Result")
+
+_SECONDS_BEFORE_BAR = 2
+
+
+def run(
+    work: Callable[..., _Result],
+    samples: Floats,
+    options: dict[str, Any],
+    tasks: Sequence[tuple[Any, ...]],
+    *,
+    n_jobs: int | None,
+    verbose: bool | None,
+    label: str,
+) -> list[_Result]:
+    """`work(samples, options, *task)` for each task, in order, under a progress bar."""
+    # Fits release the GIL, so threads do as well as processes, and they start at once.
+    backend, _ = get_active_backend(prefer="threads")
+    streams = backend.supports_return_generator
+    parallel = Parallel(n_jobs, prefer="threads", return_as="generator" if streams else "list")
+    n_threads = threads_per_task(backend, parallel.n_jobs, options["n_threads"])
+    options = dict(options, n_threads=n_threads)
+    results = parallel(delayed(work)(samples, options, *task) for task in tasks)
+    if verbose is not None and not verbose:
+        return list(results)
+    delay = 0 if verbose else _SECONDS_BEFORE_BAR
+    return list(_Bar(results, desc=label, total=len(tasks), delay=delay, miniters=1))
+
+
+def threads_per_task(backend: Any, n_jobs: int, n_threads: int | None) -> int | None:
+    """Share out `n_threads`, or else the cores, among the tasks that run at one time."""
+    if type(backend).__name__ == "DaskDistributedBackend":
+        # A cluster gives each core a task of its own, and this machine's cores say nothing of it.
+        return 1
+    workers: int = backend.effective_n_jobs(n_jobs)
+    return n_threads if workers <= 1 else max(1, (n_threads or int(cpu_count())) // workers)
+
+
+class _Bar(tqdm):
+    # tqdm's watchdog thread would outlive the run, and a process with threads cannot fork safely.
+    monitor_interval = 0
+
+
+def seeds(random_state: Seed, count: int) -> list[int]:
+    """One for each task, drawn here so that the answer does not depend on where tasks run."""
+    if isinstance(random_state, np.random.RandomState):
+        random_state = random_state.randint(2**31 - 1)
+    return [int(seed) for seed in np.random.default_rng(random_state).integers(2**63, size=count)]
+
+
+def check_count(name: str, value: object, least: int, most: float = np.inf) -> int:
+    if isinstance(value, numbers.Integral) and least <= int(value) <= most:
+        return int(value)
+    limits = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
+    raise ValueError(f"{name} is {value!r}, but it must be an integer {limits}")
+
+
+def check_share(name: str, value: object) -> float:
+    if isinstance(value, numbers.Real) and 0 < float(value) < 1:
+        return float(value)
+    raise ValueError(f"{name} is {value!r}, but it must be a number between 0 and 1")
