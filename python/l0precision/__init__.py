@@ -13,21 +13,36 @@ __version__ = VERSION
 
 # Each name is imported on first use: the command needs no NumPy, and `solve` no scikit-learn.
 _HOMES = {
+    "Bootstrap": "_bootstrap",
+    "Certificate": "_certify",
     "ConvergenceWarning": "_warnings",
     "DataWarning": "_warnings",
     "Edge": "_fit",
+    "EdgeStability": "_bootstrap",
     "Fit": "_fit",
     "GraphicalL0": "_estimator",
+    "GraphicalL0CV": "_cv",
     "Path": "_path",
     "RidgeWarning": "_warnings",
+    "Stars": "_stars",
+    "bootstrap": "_bootstrap",
+    "certify": "_certify",
     "fit_graph": "_solve",
     "path": "_path",
     "path_samples": "_path",
     "solve": "_solve",
+    "solve_l1": "_solve",
+    "stars": "_stars",
 }
 _MODULES = ("datasets", "metrics", "plot")
 
 if TYPE_CHECKING:
+    from ._bootstrap import Bootstrap as Bootstrap
+    from ._bootstrap import EdgeStability as EdgeStability
+    from ._bootstrap import bootstrap as bootstrap
+    from ._certify import Certificate as Certificate
+    from ._certify import certify as certify
+    from ._cv import GraphicalL0CV as GraphicalL0CV
     from ._estimator import GraphicalL0 as GraphicalL0
     from ._fit import Edge as Edge
     from ._fit import Fit as Fit
@@ -36,6 +51,9 @@ if TYPE_CHECKING:
     from ._path import path_samples as path_samples
     from ._solve import fit_graph as fit_graph
     from ._solve import solve as solve
+    from ._solve import solve_l1 as solve_l1
+    from ._stars import Stars as Stars
+    from ._stars import stars as stars
     from ._warnings import ConvergenceWarning as ConvergenceWarning
     from ._warnings import DataWarning as DataWarning
     from ._warnings import RidgeWarning as RidgeWarning

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "VERSION",
+    "certify",
     "distances",
     "fit_graph",
     "inverse",
@@ -13,6 +14,7 @@ __all__ = [
     "main",
     "path",
     "solve",
+    "solve_l1",
     "to_dense",
 ]
 
@@ -27,6 +29,10 @@ VERSION: str
 def solve(matrix: _Floats, is_samples: bool, options: _Fields) -> _Fields: ...
 def path(matrix: _Floats, is_samples: bool, options: _Fields) -> list[_Fields]: ...
 def fit_graph(covariance: _Floats, edges: _Pairs, options: _Fields) -> _Fields: ...
+def solve_l1(
+    covariance: _Floats, alpha: float, penalize_diagonal: bool, options: _Fields
+) -> _Fields: ...
+def certify(covariance: _Floats, precision: _Symmetric, options: _Fields) -> _Fields: ...
 def to_dense(matrix: _Symmetric) -> _Floats: ...
 def inverse(matrix: _Symmetric) -> _Floats: ...
 def log_det(matrix: _Symmetric) -> float: ...

@@ -91,5 +91,3 @@ def dense(build: Callable[[Entries], Floats], entries: Entries) -> Floats:
     except MemoryError as error:
         cure = "`sparse_precision_` of an estimator, `sparse_precision` of any other result"
         raise MemoryError(f"{error} ({cure})") from None
-
-

@@ -22,7 +22,9 @@ def fit_part(part: Floats, options: dict[str, Any]) -> list[Fit]:
     options = dict(options, drop_constant=True)
     if not varies(part, options):
         return []
-    fits = _core.path(part, True, options) if "lams" in options else [_core.solve(part, True, options)]
+    fits = (
+        _core.path(part, True, options) if "lams" in options else [_core.solve(part, True, options)]
+    )
     for fields in fits:
         # What the data lacks is told once, by the fit to all of it.
         fields["_notices"] = [notice for notice in fields["_notices"] if notice[0] != "data"]

@@ -92,6 +92,39 @@ def fit_graph(
     return announced(_core.fit_graph(covariance, pairs, options), names)
 
 
+def solve_l1(
+    S: MatrixLike,
+    alpha: float,
+    *,
+    penalize_diagonal: bool = False,
+    n_samples: int | None = None,
+    gamma: float = 0.5,
+    ridge: Ridge = "auto",
+    init: MatrixLike = None,
+    penalty_weights: MatrixLike = None,
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+    n_threads: int | None = None,
+    verbose: bool = False,
+) -> Fit:
+    """The graphical lasso, as a baseline: minimise `-log det X + tr(S X) + alpha * sum(abs(X))`.
+
+    Parameters
+    ----------
+    alpha : float
+        The penalty, in the units of `S`. The result holds it as `lam`.
+    penalize_diagonal : bool
+        Whether the sum covers the diagonal, as it does in Marjanovic and Hero's comparison.
+    tol : float
+        It stops when a sweep moves the inverse by less than this, on the correlation scale.
+    S, n_samples, gamma, ridge, init, penalty_weights, max_iter, n_threads, verbose
+        As for `solve`.
+    """
+    covariance, names, options = unpack_call(**locals())
+    del options["alpha"], options["penalize_diagonal"]
+    return announced(_core.solve_l1(covariance, alpha, penalize_diagonal, options), names)
+
+
 def unpack_call(S: MatrixLike, **options: Any) -> tuple[Floats, Names, dict[str, Any]]:
     names = names_of(S)
     return as_floats(S, "S"), names, core_options(names, options)

@@ -19,7 +19,7 @@ mod extension {
 
     use super::likelihood;
     use super::matrices::{Symmetric, pairs};
-    use super::results::fit_fields;
+    use super::results::{certificate_fields, fit_fields};
     use super::run::{run, run_watched};
     use super::settings::Options;
 
@@ -58,6 +58,29 @@ mod extension {
         let (py, covariance) = (covariance.py(), covariance.as_array());
         let edges = pairs(edges.as_array());
         fit_fields(py, run_watched(py, options, |s| crate::fit_graph(covariance, &edges, s))?)
+    }
+
+    #[pyfunction]
+    fn solve_l1<'py>(
+        covariance: Matrix<'py>,
+        alpha: f64,
+        penalize_diagonal: bool,
+        options: Options,
+    ) -> PyResult<Dict<'py>> {
+        let (py, covariance) = (covariance.py(), covariance.as_array());
+        let solve = |settings: &_| crate::solve_l1(covariance, alpha, penalize_diagonal, settings);
+        fit_fields(py, run_watched(py, options, solve)?)
+    }
+
+    #[pyfunction]
+    fn certify<'py>(
+        covariance: Matrix<'py>,
+        precision: Symmetric,
+        options: Options,
+    ) -> PyResult<Dict<'py>> {
+        let (py, covariance) = (covariance.py(), covariance.as_array());
+        let certify = |settings: &_| crate::certify(covariance, &precision.0, settings);
+        certificate_fields(py, run_watched(py, options, certify)?)
     }
 
     #[pyfunction]

@@ -5,7 +5,7 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::{Fit, Notice};
+use crate::{Certificate, Fit, Notice};
 
 /// The fields of Python's `Fit`, with the edges strongest first.
 pub(super) fn fit_fields(py: Python<'_>, fit: Fit) -> PyResult<Bound<'_, PyDict>> {
@@ -34,6 +34,22 @@ pub(super) fn fit_fields(py: Python<'_>, fit: Fit) -> PyResult<Bound<'_, PyDict>
     fields.set_item("ebic", fit.ebic)?;
     fields.set_item("n_iter", fit.n_iter)?;
     fields.set_item("status", fit.status.as_str())?;
+    Ok(fields)
+}
+
+/// The fields of Python's `Certificate`.
+pub(super) fn certificate_fields(
+    py: Python<'_>,
+    certificate: Certificate,
+) -> PyResult<Bound<'_, PyDict>> {
+    let fields = PyDict::new(py);
+    fields.set_item("is_fixed_point", certificate.is_fixed_point())?;
+    fields.set_item("residual", certificate.residual)?;
+    fields.set_item("best_step", certificate.best_step)?;
+    fields.set_item("best_pair", certificate.best_pair)?;
+    fields.set_item("objective", certificate.objective)?;
+    fields.set_item("lam", certificate.lam)?;
+    fields.set_item("n_edges", certificate.n_edges)?;
     Ok(fields)
 }
 
