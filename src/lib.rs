@@ -15,6 +15,8 @@ mod estimate;
 mod fit;
 mod input;
 mod l1;
+#[cfg(feature = "cli")]
+mod io;
 mod labels;
 mod linalg;
 mod matrix;

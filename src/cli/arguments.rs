@@ -1,0 +1,214 @@
+//! The subcommands and their flags. Comments here are the text of `--help`.
+
+use std::path::PathBuf;
+
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use clap_complete::Shell;
+
+use crate::io::ReadOptions;
+use crate::io::write::{GraphFormat, MatrixFormat};
+use crate::{Correlation, Grid, Method, Missing, Ridge, Settings};
+
+const EXAMPLES: &str = "\
+Examples:
+  l0precision fit wine_red.csv                     the edges, strongest first
+  l0precision fit cor.csv -n 200 -o precision.mtx  from a correlation matrix
+  l0precision path wine_red.csv                    from sparse to dense, with the EBIC
+  l0precision certify cor.csv precision.mtx -n 200
+
+Exit status: 0 done, 1 bad input, 2 bad usage, 3 not converged or not a fixed point.";
+
+const FIT_EXAMPLES: &str = "\
+Examples:
+  l0precision fit wine_red.csv --edges wine.graphml -o precision.csv
+  l0precision fit cor.csv -n 200 --json
+  l0precision fit genes.tsv.gz --transpose -o precision.mtx
+  l0precision fit survey.xlsx --drop age --na -99 --correlation spearman
+  l0precision fit data.csv --require known.csv --forbid impossible.csv";
+
+const PATH_EXAMPLES: &str = "\
+Examples:
+  l0precision path wine_red.csv
+  l0precision path cor.csv -n 200 --max-edges 50 --edges best.graphml
+  l0precision path data.csv --lambdas 0.1,0.03,0.01 --json";
+
+const CERTIFY_EXAMPLES: &str = "\
+Give the flags that were given to fit:
+  l0precision fit data.csv --gamma 1 -o precision.csv
+  l0precision certify data.csv precision.csv --gamma 1";
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  source <(l0precision completions bash)
+  l0precision completions fish > ~/.config/fish/completions/l0precision.fish";
+
+/// Finds which variables depend on each other directly: a sparse inverse covariance matrix, by
+/// l0-penalised maximum likelihood.
+#[derive(Parser)]
+#[command(name = "l0precision", bin_name = "l0precision", version, after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Estimate the graph, and print its edges as CSV
+    #[command(after_help = FIT_EXAMPLES, allow_negative_numbers = true)]
+    Fit(FitArguments),
+    /// Fit at falling penalties, and print each fit's size and extended BIC
+    #[command(after_help = PATH_EXAMPLES, allow_negative_numbers = true)]
+    Path(PathArguments),
+    /// Check that a precision matrix is a fixed point of the paper's map: a local minimum
+    #[command(after_help = CERTIFY_EXAMPLES, allow_negative_numbers = true)]
+    Certify(CertifyArguments),
+    /// Print a script that completes this command in a shell
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
+    Completions { shell: Shell },
+}
+
+#[derive(Args)]
+pub(super) struct FitArguments {
+    #[command(flatten)]
+    pub penalty: PenaltyArgument,
+    /// Start from this precision matrix
+    #[arg(long, value_name = "PRECISION_FILE")]
+    pub init: Option<PathBuf>,
+    #[command(flatten)]
+    pub outputs: OutputArguments,
+    #[command(flatten)]
+    pub job: JobArguments,
+}
+
+#[derive(Args)]
+pub(super) struct PathArguments {
+    /// The penalties [default: taken from the data]
+    #[arg(long, alias = "lambda", value_delimiter = ',', value_name = "L,L,...")]
+    pub lambdas: Option<Vec<f64>>,
+    /// The most penalties to take from the data
+    #[arg(long, default_value_t = Grid::default().n_lams, conflicts_with = "lambdas", value_name = "K")]
+    pub n_lambdas: usize,
+    /// Stop before the first fit with more edges than this
+    #[arg(long, value_name = "E")]
+    pub max_edges: Option<usize>,
+    #[command(flatten)]
+    pub outputs: OutputArguments,
+    #[command(flatten)]
+    pub job: JobArguments,
+}
+
+#[derive(Args)]
+pub(super) struct CertifyArguments {
+    #[command(flatten)]
+    pub penalty: PenaltyArgument,
+    #[command(flatten)]
+    pub job: JobArguments,
+    /// The precision matrix, as written by fit -o
+    #[arg(help_heading = None)]
+    pub precision_file: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct PenaltyArgument {
+    /// The price of a non-zero entry [default: the one that minimises the extended BIC]
+    #[arg(long, alias = "lam", conflicts_with = "gamma", value_name = "L")]
+    pub lambda: Option<f64>,
+}
+
+#[derive(Args)]
+pub(super) struct OutputArguments {
+    /// Write the precision matrix (on a path, the best by EBIC): .csv, .tsv, .npy or sparse .mtx
+    #[arg(short, long, value_name = "PRECISION_FILE", value_parser = with_format(MatrixFormat::of))]
+    pub output: Option<(PathBuf, MatrixFormat)>,
+    /// Write the graph: .csv, .tsv, .graphml or .dot
+    #[arg(long, value_name = "GRAPH_FILE", value_parser = with_format(GraphFormat::of))]
+    pub edges: Option<(PathBuf, GraphFormat)>,
+}
+
+/// What every subcommand takes, so that one set of flags serves them all.
+#[derive(Args)]
+pub(super) struct JobArguments {
+    /// Samples or a covariance matrix: text, .gz, .xlsx, .npy, .npz, .mat or .mtx; - for standard input
+    pub file: PathBuf,
+    /// The extended BIC's gamma; more gives fewer edges
+    #[arg(long, default_value_t = Settings::default().gamma, value_name = "G")]
+    pub gamma: f64,
+    /// Replace S by S + R diag(S); auto adds a ridge only where there is no minimum without
+    #[arg(long, default_value = "auto", value_parser = ridge, value_name = "R")]
+    pub ridge: Ridge,
+    /// A list of pairs of names whose edges cost nothing
+    #[arg(long, alias = "required", value_name = "EDGE_FILE")]
+    pub require: Option<PathBuf>,
+    /// A list of pairs of names that may not be edges
+    #[arg(long, alias = "forbidden", value_name = "EDGE_FILE")]
+    pub forbid: Option<PathBuf>,
+    /// Print one JSON object instead
+    #[arg(long)]
+    pub json: bool,
+    /// Say nothing on standard error but warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+
+    /// Pearson's correlation, or one based on ranks for data that are not Gaussian
+    #[arg(long, help_heading = "Samples", default_value = "pearson", value_name = "KIND", value_parser = choice(&[
+        ("pearson", Correlation::Pearson),
+        ("spearman", Correlation::Spearman),
+        ("kendall", Correlation::Kendall),
+        ("nonparanormal", Correlation::Nonparanormal),
+    ]))]
+    pub correlation: Correlation,
+    /// Use the samples that have both variables, drop incomplete samples, or refuse them
+    #[arg(long, help_heading = "Samples", default_value = "pairwise", value_name = "HOW", value_parser = choice(&[
+        ("pairwise", Missing::Pairwise),
+        ("drop", Missing::Drop),
+        ("error", Missing::Error),
+    ]))]
+    pub missing: Missing,
+    /// Leave constant columns out instead of refusing them
+    #[arg(long, help_heading = "Samples")]
+    pub drop_constant: bool,
+    /// Take every mean as zero
+    #[arg(long, help_heading = "Samples")]
+    pub assume_centered: bool,
+
+    /// A search over graphs, or the published coordinate descent
+    #[arg(long, help_heading = "Solver", default_value = "search", value_parser = choice(&[
+        ("search", Method::Search),
+        ("paper", Method::Paper),
+    ]))]
+    pub method: Method,
+    /// The stopping tolerance
+    #[arg(long, help_heading = "Solver", default_value_t = Settings::default().tol)]
+    pub tol: f64,
+    /// The most rounds of the search, or sweeps of the paper's method
+    #[arg(long, help_heading = "Solver", default_value_t = Settings::default().max_iter, value_name = "N")]
+    pub max_iter: usize,
+    /// The number of threads; the result does not depend on it [default: one for each core]
+    #[arg(long, help_heading = "Solver", value_name = "T")]
+    pub threads: Option<usize>,
+
+    #[command(flatten)]
+    pub read: ReadOptions,
+}
+
+fn choice<T: Copy + Send + Sync>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|name| {
+        choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("unknown")
+    })
+}
+
+fn with_format<F: Clone + Send + Sync + 'static>(
+    format: fn(&std::path::Path) -> Result<F, &'static str>,
+) -> impl TypedValueParser<Value = (PathBuf, F)> {
+    PathBufValueParser::new().try_map(move |path| format(&path).map(|format| (path, format)))
+}
+
+fn ridge(text: &str) -> Result<Ridge, &'static str> {
+    match text {
+        "auto" => Ok(Ridge::Auto),
+        _ => text.parse().map(Ridge::Fixed).map_err(|_| "give a number, or auto"),
+    }
+}

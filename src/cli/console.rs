@@ -1,0 +1,100 @@
+//! Standard output for results; standard error for everything else.
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::Value;
+
+use super::failure::{Failure, with_flags};
+use crate::{Monitor, Notice, Progress, Stage};
+
+/// Writes to standard output. A reader that has gone away, as `head` does, is not a failure.
+pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::input(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn print_json(object: &Value) -> Result<(), Failure> {
+    print(|out| writeln!(out, "{object:#}"))
+}
+
+pub(super) fn error(message: &str) {
+    say(&format!("error: {message}"));
+}
+
+pub(super) fn warn(notice: &Notice) {
+    say(&format!("warning: {}", with_flags(notice)));
+}
+
+/// Unlike `eprintln!`, this does not panic when standard error is closed.
+fn say(line: &str) {
+    let printable = line.replace(char::is_control, " ");
+    let _ = writeln!(io::stderr(), "{printable}");
+}
+
+/// The messages that `--quiet` turns off.
+#[derive(Clone, Copy)]
+pub(super) struct Console {
+    pub quiet: bool,
+}
+
+impl Console {
+    pub fn tell(self, line: &str) {
+        if !self.quiet {
+            say(line);
+        }
+    }
+
+    /// Runs `work` with a progress bar, which shows only on a terminal.
+    pub fn with_progress<T>(self, work: impl FnOnce(Monitor) -> T) -> T {
+        let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
+        if self.quiet || bar.is_hidden() {
+            return work(Monitor::default());
+        }
+        let shown = Mutex::new((bar.clone(), None));
+        let result = work(Monitor::new(move |progress| {
+            // A thread that finds another one drawing has nothing to add.
+            if let Ok(mut shown) = shown.try_lock() {
+                let (bar, stage) = &mut *shown;
+                draw(bar, stage, progress);
+            }
+            ControlFlow::Continue(())
+        }));
+        bar.finish_and_clear();
+        result
+    }
+}
+
+fn draw(bar: &ProgressBar, shown: &mut Option<Stage>, progress: &Progress) {
+    let label = match progress.stage {
+        Stage::Working => return bar.tick(),
+        // Once a path is under way, its own bar says more than those of its fits.
+        stage if *shown == Some(Stage::Path) && stage != Stage::Path => return bar.tick(),
+        Stage::Moments => "correlations",
+        Stage::Start => "first graph",
+        Stage::Scan => "checking pairs",
+        Stage::Iteration => "iteration",
+        Stage::Path => "path",
+    };
+    if shown.replace(progress.stage) != Some(progress.stage) {
+        let count = if progress.total.is_some() { "[{bar:24}] {pos}/{len}" } else { "{pos}" };
+        let template = format!("{{spinner}} {{elapsed}} {label} {count} {{wide_msg}}");
+        if let Ok(style) = ProgressStyle::with_template(&template) {
+            bar.set_style(style.progress_chars("=> "));
+        }
+    }
+    if let (Some(objective), Some(edges)) = (progress.objective, progress.n_edges) {
+        bar.set_message(format!("({edges} edges, objective {objective:.4})"));
+    }
+    bar.update(|state| {
+        state.set_len(progress.total.unwrap_or(0) as u64);
+        state.set_pos(progress.done as u64);
+    });
+}

@@ -1,0 +1,84 @@
+//! `l0precision fit`.
+
+use std::time::Instant;
+
+use serde_json::{Value, json};
+
+use super::arguments::FitArguments;
+use super::console;
+use super::failure::{Failure, with_flags};
+use super::job::Job;
+use super::outputs::check_paths;
+use crate::Fit;
+use crate::io::count;
+use crate::io::write::GraphFormat;
+
+pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
+    let FitArguments { penalty, init, outputs, job: common } = arguments;
+    // Going on from an earlier result may overwrite it.
+    let piped_init = init.as_ref().filter(|path| crate::io::is_standard_input(path));
+    check_paths(&common.inputs(piped_init), &outputs.paths())?;
+    let mut job = Job::load(common, penalty.lambda)?;
+    outputs.check_size(job.data.names.len())?;
+    job.settings.init = init.as_ref().map(|path| job.read_precision(path)).transpose()?;
+
+    let start = Instant::now();
+    let fit = job.solve()?;
+    fit.notices.iter().for_each(console::warn);
+    job.console.tell(&format!(
+        "{}; {} after {} in {:.2} s",
+        summary(&fit),
+        if fit.converged() { "converged" } else { "not converged" },
+        count(fit.n_iter, "iteration"),
+        start.elapsed().as_secs_f64()
+    ));
+
+    let names = job.names(&fit);
+    outputs.write(&fit, &names)?;
+    if common.json {
+        console::print_json(&with_input(to_json(&fit, &names), &job, &fit))?;
+    } else {
+        console::print(|out| GraphFormat::Text(',').write(out, &fit, &names))?;
+    }
+    Ok(fit.converged())
+}
+
+pub(super) fn summary(fit: &Fit) -> String {
+    let ridge = if fit.ridge > 0.0 { format!(" and ridge {}", fit.ridge) } else { String::new() };
+    let edges = count(fit.precision.upper().len(), "edge");
+    format!("{edges} at lambda {:.4e}{ridge}, objective {:.4}", fit.lam, fit.objective)
+}
+
+pub(super) fn to_json(fit: &Fit, names: &[&str]) -> Value {
+    let edges = fit.edges().into_iter().map(|edge| {
+        json!({
+            "source": names[edge.source],
+            "target": names[edge.target],
+            "partial_correlation": edge.partial_correlation,
+            "precision": edge.precision,
+        })
+    });
+    let mut object = json!({
+        "lambda": fit.lam,
+        "ridge": fit.ridge,
+        "objective": fit.objective,
+        "ebic": fit.ebic,
+        "status": fit.status.as_str(),
+        "converged": fit.converged(),
+        "n_iter": fit.n_iter,
+        "n_edges": edges.len(),
+        "warnings": fit.notices.iter().map(with_flags).collect::<Value>(),
+    });
+    object["edges"] = edges.collect();
+    object
+}
+
+/// Adds what all fits to one file have in common.
+pub(super) fn with_input(mut object: Value, job: &Job, fit: &Fit) -> Value {
+    object["input"] = json!(if job.data.is_covariance { "covariance" } else { "data" });
+    object["n_samples"] = json!(fit.n_samples);
+    object["n_features"] = json!(fit.columns.len());
+    object["names"] = json!(job.names(fit));
+    object["notes"] = json!(job.notes);
+    object
+}

@@ -1,0 +1,132 @@
+//! What every subcommand starts from: the data, and the settings that the flags ask for.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::arguments::JobArguments;
+use super::console::Console;
+use super::failure::{Failure, display};
+use crate::io::{self, Dataset, FileError, Notes};
+use crate::linalg::with_threads;
+use crate::{Correlation, Error, Fit, PenaltyWeights, Settings, SparseSymmetric};
+
+pub(super) struct Job {
+    pub data: Dataset,
+    pub settings: Settings,
+    pub console: Console,
+    /// What was assumed in reading the files.
+    pub notes: Notes,
+}
+
+impl JobArguments {
+    /// Every file that the command reads, given the one that only this subcommand takes.
+    pub fn inputs<'a>(&'a self, other: Option<&'a PathBuf>) -> Vec<&'a PathBuf> {
+        let paths = [Some(&self.file), self.require.as_ref(), self.forbid.as_ref(), other];
+        paths.into_iter().flatten().collect()
+    }
+
+    fn settings(&self, lam: Option<f64>) -> Settings {
+        Settings {
+            lam,
+            gamma: self.gamma,
+            n_samples: self.read.n_samples,
+            method: self.method,
+            ridge: self.ridge,
+            tol: self.tol,
+            max_iter: self.max_iter,
+            correlation: self.correlation,
+            missing: self.missing,
+            assume_centered: self.assume_centered,
+            drop_constant: self.drop_constant,
+            n_threads: self.threads,
+            ..Settings::default()
+        }
+    }
+}
+
+impl Job {
+    pub fn load(arguments: &JobArguments, lam: Option<f64>) -> Result<Self, Failure> {
+        let mut settings = arguments.settings(lam);
+        settings.validate()?;
+        let (console, mut notes) = (Console { quiet: arguments.quiet }, Notes::new());
+        let data = read(&arguments.file, &settings, console, &mut notes, |bytes, notes| {
+            Dataset::read(bytes, &arguments.read, notes)
+        })?;
+        console.tell(&format!("read {} as {}", display(&arguments.file), data.describe()));
+        if data.is_covariance && settings.correlation != Correlation::Pearson {
+            return Err(Failure::input(
+                "rank correlations need samples, but this is a matrix; leave --correlation out",
+            ));
+        }
+        settings.n_samples = data.n_samples;
+        settings.names = Some(data.names.clone());
+        let mut job = Self { data, settings, console, notes };
+        job.settings.penalty_weights = job.weights(arguments)?;
+        Ok(job)
+    }
+
+    fn weights(&mut self, arguments: &JobArguments) -> Result<Option<PenaltyWeights>, Failure> {
+        let names = &self.data.names;
+        let mut pairs = |path: &Option<PathBuf>| match path {
+            None => Ok(Vec::new()),
+            Some(path) => {
+                read(path, &self.settings, self.console, &mut self.notes, |bytes, notes| {
+                    io::read_pairs(bytes, arguments.read.encoding.as_deref(), names, notes)
+                })
+            }
+        };
+        let (required, forbidden) = (pairs(&arguments.require)?, pairs(&arguments.forbid)?);
+        let free: HashSet<_> = required.iter().collect();
+        if let Some(&(i, j)) = forbidden.iter().find(|pair| free.contains(pair)) {
+            return Err(Failure::input(format!(
+                "the edge between '{}' and '{}' is both required and forbidden; take it off one list",
+                names[i], names[j]
+            )));
+        }
+        let required = required.iter().map(|&(i, j)| (i, j, 0.0));
+        let weights: Vec<_> =
+            required.chain(forbidden.iter().map(|&(i, j)| (i, j, f64::INFINITY))).collect();
+        let weights =
+            (!weights.is_empty()).then(|| PenaltyWeights::from_pairs(names.len(), &weights));
+        Ok(weights.transpose()?)
+    }
+
+    pub fn read_precision(&mut self, path: &Path) -> Result<SparseSymmetric, Failure> {
+        read(path, &self.settings, self.console, &mut self.notes, |bytes, notes| {
+            io::read_precision(bytes, &self.data, notes)
+        })
+    }
+
+    /// Runs a function of the library with a progress bar.
+    pub fn run<T>(&self, work: impl FnOnce(&Settings) -> T) -> T {
+        self.console.with_progress(|monitor| work(&Settings { monitor, ..self.settings.clone() }))
+    }
+
+    pub fn solve(&self) -> Result<Fit, Error> {
+        let solve = if self.data.is_covariance { crate::solve } else { crate::solve_samples };
+        self.run(|settings| solve(&self.data.values, settings))
+    }
+
+    /// The name of each row of a fit's precision matrix.
+    pub fn names(&self, fit: &Fit) -> Vec<&str> {
+        fit.columns.iter().map(|&j| self.data.names[j].as_str()).collect()
+    }
+}
+
+/// Reads a file, and shows its notes even if it is refused: they may explain why.
+fn read<T: Send>(
+    path: &Path,
+    settings: &Settings,
+    console: Console,
+    all_notes: &mut Notes,
+    parse: impl FnOnce(&[u8], &mut Notes) -> Result<T, FileError> + Send,
+) -> Result<T, Failure> {
+    let mut notes = Notes::new();
+    let result = with_threads(settings.n_threads, || parse(&io::load(path)?, &mut notes))?;
+    for note in notes {
+        let note = format!("{}: {note}", display(path));
+        console.tell(&format!("note: {note}"));
+        all_notes.push(note);
+    }
+    result.map_err(|error| Failure::file(path, error))
+}

@@ -1,0 +1,70 @@
+//! `l0precision path`.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use super::arguments::PathArguments;
+use super::failure::Failure;
+use super::job::Job;
+use super::outputs::check_paths;
+use super::{console, fit};
+use crate::io::count;
+use crate::{Fit, Grid};
+
+pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
+    let PathArguments { lambdas, n_lambdas, max_edges, outputs, job: common } = arguments;
+    check_paths(&common.inputs(None), &outputs.paths())?;
+    let job = Job::load(common, None)?;
+    outputs.check_size(job.data.names.len())?;
+    if job.data.is_covariance && job.data.n_samples.is_none() && !outputs.paths().is_empty() {
+        return Err(Failure::input(
+            "-o and --edges write the fit with the best EBIC, which needs the number of samples; \
+             give it with -n",
+        ));
+    }
+
+    let grid = Grid { lams: lambdas.clone(), n_lams: *n_lambdas, max_edges: *max_edges };
+    let path = if job.data.is_covariance { crate::path } else { crate::path_samples };
+    let fits = job.run(|settings| path(&job.data.values, &grid, settings))?;
+    let Some(first) = fits.first() else {
+        return Err(Failure::input("even the first fit has too many edges; raise --max-edges"));
+    };
+    let mut seen = HashSet::new();
+    let notices = fits.iter().flat_map(|fit| &fit.notices);
+    notices.filter(|notice| seen.insert(notice.to_string())).for_each(console::warn);
+
+    let names = job.names(first);
+    let scores = fits.iter().enumerate().filter_map(|(index, fit)| Some((index, fit.ebic?)));
+    let best = scores.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index);
+    let verdict = match best {
+        Some(best) => {
+            outputs.write(&fits[best], &names)?;
+            format!("the best by EBIC has {}", fit::summary(&fits[best]))
+        }
+        None => "give -n to see their EBIC".into(),
+    };
+    job.console.tell(&format!("{}; {verdict}", count(fits.len(), "fit")));
+
+    if common.json {
+        let mut object = json!({ "best": best });
+        object["fits"] = fits.iter().map(|fit| fit::to_json(fit, &names)).collect();
+        console::print_json(&fit::with_input(object, &job, first))?;
+    } else {
+        console::print(|out| table(out, &fits, best))?;
+    }
+    Ok(fits.iter().all(Fit::converged))
+}
+
+fn table(out: &mut dyn Write, fits: &[Fit], best: Option<usize>) -> io::Result<()> {
+    writeln!(out, "lambda,n_edges,objective,ebic,ridge,status,best")?;
+    for (index, fit) in fits.iter().enumerate() {
+        let Fit { lam, objective, ridge, .. } = fit;
+        let ebic = fit.ebic.map_or(String::new(), |ebic| format!("{ebic:?}"));
+        let (edges, status) = (fit.precision.upper().len(), fit.status.as_str());
+        let is_best = best == Some(index);
+        writeln!(out, "{lam:?},{edges},{objective:?},{ebic},{ridge:?},{status},{is_best}")?;
+    }
+    Ok(())
+}

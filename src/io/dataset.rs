@@ -1,0 +1,193 @@
+//! From a file's table to what a fit takes: named samples, or a covariance matrix.
+
+use ndarray::{Array2, s};
+
+use super::error::{Notes, Result, count, refuse};
+use super::options::{Content, ReadOptions};
+use super::select::{self, Directory};
+use super::table::{Role, Table, submatrix};
+use super::{format, square};
+
+#[derive(Debug)]
+pub(crate) struct Dataset {
+    /// Samples in rows, or a square matrix.
+    pub values: Array2<f64>,
+    pub is_covariance: bool,
+    /// Distinct names, one for each column.
+    pub names: Vec<String>,
+    /// Whether the names come from the file.
+    pub has_names: bool,
+    /// The number of samples behind a covariance matrix.
+    pub n_samples: Option<usize>,
+    format: String,
+}
+
+impl Dataset {
+    pub fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Result<Self> {
+        Self::from_table(format::parse(bytes, options, notes)?.into_table()?, options, notes)
+    }
+
+    pub(super) fn from_table(
+        mut table: Table,
+        options: &ReadOptions,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let (rows, columns) = table.values.dim();
+        if rows == 0 || columns == 0 {
+            refuse!("the table is empty ({rows} x {columns}); check how it was saved");
+        }
+        let mut options = options.clone();
+        if options.transpose {
+            table = transpose(table, &mut options, notes)?;
+        }
+        let is_covariance = holds_covariance(&table, &options)?;
+        if is_covariance && table.names.is_none() {
+            name_columns_after_rows(&mut table);
+        }
+        let names = select::unique_names(&table, notes);
+        let chosen = select::choose(&table, &names, &options, notes)?;
+        let has_names = table.names.is_some();
+        let n_samples = options.n_samples.or(table.n_samples);
+        let format = std::mem::take(&mut table.format);
+        let values = if is_covariance {
+            covariance(table, &chosen, notes)?
+        } else {
+            samples(table, &chosen, &options, notes)?
+        };
+        Ok(Self {
+            values,
+            is_covariance,
+            names: chosen.iter().map(|&j| names[j].clone()).collect(),
+            has_names,
+            n_samples: n_samples.filter(|_| is_covariance),
+            format,
+        })
+    }
+
+    /// What was assumed, as one phrase.
+    pub fn describe(&self) -> String {
+        let (rows, columns) = self.values.dim();
+        let content = if self.is_covariance {
+            let is_unit = self.values.diag().iter().all(|x| (x - 1.0).abs() < 1e-6);
+            let kind = if is_unit { "correlation" } else { "covariance" };
+            let n = self.n_samples.map_or(String::new(), |n| format!(" from {n} samples"));
+            format!("a {rows} x {columns} {kind} matrix{n}")
+        } else {
+            format!("{} of {}", count(rows, "sample"), count(columns, "variable"))
+        };
+        format!("{content} ({})", self.format)
+    }
+}
+
+fn holds_covariance(table: &Table, options: &ReadOptions) -> Result<bool> {
+    let (rows, columns) = (table.values.nrows(), table.variables());
+    let is_square = rows == columns.len();
+    Ok(match options.input {
+        Content::Data => false,
+        Content::Covariance if !is_square => {
+            table.require_numbers(&columns)?;
+            refuse!(
+                "the matrix is not square: it has {} and {} of numbers; for samples use --input data",
+                count(rows, "row"),
+                count(columns.len(), "column")
+            )
+        }
+        Content::Covariance => true,
+        Content::Auto => {
+            table.is_triangle
+                || (is_square && options.n_samples.is_some())
+                || square::looks_symmetric(table, &columns)
+        }
+    })
+}
+
+fn name_columns_after_rows(table: &mut Table) {
+    if let Some(rows) = &table.row_names {
+        let mut names = vec![String::new(); table.roles.len()];
+        table.variables().into_iter().zip(rows).for_each(|(j, name)| names[j].clone_from(name));
+        table.names = Some(names);
+    }
+}
+
+fn covariance(table: Table, chosen: &[usize], notes: &mut Notes) -> Result<Array2<f64>> {
+    let columns = table.variables();
+    if let (Some(names), Some(rows)) = (&table.names, &table.row_names) {
+        square::require_same_order(&columns.iter().map(|&j| &names[j]).collect::<Vec<_>>(), rows)?;
+    }
+    let Ok(rows) = chosen.iter().map(|j| columns.binary_search(j)).collect() else {
+        refuse!("a column of labels cannot be a variable of a covariance matrix; leave it out");
+    };
+    let rows: Vec<usize> = rows;
+    let all: Vec<usize> = (0..columns.len()).collect();
+    let mut matrix = submatrix(table.values, &all, &columns);
+    square::complete(&mut matrix, notes);
+    Ok(submatrix(matrix, &rows, &rows))
+}
+
+fn samples(
+    table: Table,
+    chosen: &[usize],
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<Array2<f64>> {
+    let mut n = table.values.nrows();
+    if options.input == Content::Auto && ends_in_totals(&table.values, chosen) {
+        notes.push("left out the last row, the sum of the others; --input data keeps it".into());
+        n -= 1;
+    }
+    if let Some(given) = options.n_samples.filter(|&given| given != n) {
+        refuse!(
+            "-n {given} is for a covariance matrix, but this is not square: it reads as {} of {}; \
+             leave -n out",
+            count(n, "sample"),
+            count(chosen.len(), "variable")
+        );
+    }
+    if options.input == Content::Auto && n == chosen.len() && n > 1 {
+        notes.push(
+            "the table is square but not symmetric, so its rows are taken as samples (see --input)"
+                .into(),
+        );
+    }
+    let mut values = submatrix(table.values, &(0..n).collect::<Vec<_>>(), chosen);
+    // Text readers have dealt with these already; arrays use codes such as -999 too.
+    for code in options.na.iter().filter_map(|code| code.parse::<f64>().ok()) {
+        values.mapv_inplace(|x| if x == code { f64::NAN } else { x });
+    }
+    Ok(values)
+}
+
+fn ends_in_totals(values: &Array2<f64>, columns: &[usize]) -> bool {
+    let last = values.nrows() - 1;
+    let is_total = |&j: &usize| {
+        let sum: f64 = values.slice(s![..last, j]).iter().filter(|x| !x.is_nan()).sum();
+        sum != 0.0 && (values[(last, j)] - sum).abs() <= 1e-4 * sum.abs()
+    };
+    last >= 5 && columns.len() >= 2 && columns.iter().all(is_total)
+}
+
+/// Turns rows into variables. Lists that name the file's columns act first, and leave `options`.
+fn transpose(mut table: Table, options: &mut ReadOptions, notes: &mut Notes) -> Result<Table> {
+    let names = table.column_names();
+    let directory = Directory::new(&names);
+    let (of_columns, of_rows) = (options.drop.iter().flat_map(|list| directory.items(list)))
+        .map(str::to_owned)
+        .partition(|item| table.names.is_some() && directory.find(item).is_some());
+    options.drop = of_rows;
+    let keep = std::mem::take(&mut options.keep);
+    let first = ReadOptions { drop: of_columns, keep, ..ReadOptions::default() };
+    let columns = select::choose(&table, &names, &first, notes)?;
+
+    let rows: Vec<usize> = (0..table.values.nrows()).collect();
+    let values = submatrix(table.values, &rows, &columns).reversed_axes();
+    let role = |column: ndarray::ArrayView1<f64>| {
+        if column.iter().all(|x| x.is_nan()) { Role::Empty } else { Role::Variable }
+    };
+    Ok(Table {
+        roles: values.columns().into_iter().map(role).collect(),
+        values,
+        names: table.row_names.take(),
+        format: table.format + ", transposed",
+        ..table
+    })
+}

@@ -1,0 +1,151 @@
+//! Reading the MatrixMarket exchange format.
+
+use ndarray::Array2;
+
+use super::error::{Result, excerpt, refuse};
+use super::format::Parsed;
+use super::source::require_table;
+use super::table::Table;
+use super::text::{line_number, parse_number};
+
+/// The entries of a coordinate file, from 0, sorted, each place at most once.
+pub(super) struct Entries {
+    pub shape: (usize, usize),
+    /// Whether each entry, all on or below the diagonal, also stands for its mirror image.
+    pub is_symmetric: bool,
+    pub entries: Vec<(usize, usize, f64)>,
+}
+
+impl Entries {
+    pub fn to_dense(&self) -> Result<Array2<f64>> {
+        require_table(self.shape.0, self.shape.1)?;
+        let mut matrix = Array2::zeros(self.shape);
+        for &(i, j, value) in &self.entries {
+            matrix[(i, j)] = value;
+            if self.is_symmetric {
+                matrix[(j, i)] = value;
+            }
+        }
+        Ok(matrix)
+    }
+}
+
+pub(super) fn has_banner(text: &str) -> bool {
+    let start = text.trim_start().strip_prefix('%').map(|rest| rest.trim_start_matches('%'));
+    start.and_then(|s| s.get(..12)).is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket"))
+}
+
+pub(super) fn read(text: &str) -> Result<Parsed> {
+    let mut lines = text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+    let banner = lines.next().unwrap_or_default().to_lowercase();
+    let words: Vec<&str> = banner.split_whitespace().skip(1).collect();
+    let [
+        "matrix",
+        layout @ ("coordinate" | "array"),
+        "real" | "double" | "integer" | "unsigned-integer",
+        symmetry @ ("general" | "symmetric"),
+    ] = words[..]
+    else {
+        refuse!(
+            "MatrixMarket files of kind {} are not supported; write a real matrix, general or \
+             symmetric, with scipy.io.mmwrite",
+            excerpt(&words.join(" "))
+        );
+    };
+    let is_symmetric = symmetry == "symmetric";
+    let mut lines = lines.filter(|line| !line.starts_with('%'));
+    let size_line = lines.next().unwrap_or_default();
+    let sizes: Option<Vec<usize>> = size_line.split_whitespace().map(|n| n.parse().ok()).collect();
+    let (shape, claimed) = match (layout, sizes.as_deref()) {
+        ("coordinate", Some(&[rows, columns, entries])) => ((rows, columns), entries as u128),
+        ("array", Some(&[rows, columns])) => {
+            let (r, c) = (rows as u128, columns as u128);
+            ((rows, columns), if is_symmetric { r * (r + 1) / 2 } else { r * c })
+        }
+        _ => refuse!("{} is not the size of a MatrixMarket {layout} file", excerpt(size_line)),
+    };
+    if shape.0 == 0 || shape.1 == 0 || (is_symmetric && shape.0 != shape.1) {
+        refuse!("a {symmetry} matrix cannot be {} x {}; correct the size line", shape.0, shape.1);
+    }
+    let reader = Reader { text, shape, is_symmetric, claimed };
+    if layout == "array" { reader.array(lines) } else { reader.coordinates(lines) }
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    shape: (usize, usize),
+    is_symmetric: bool,
+    claimed: u128,
+}
+
+impl<'a> Reader<'a> {
+    fn line_of(&self, part: &str) -> usize {
+        line_number(self.text, part.as_ptr().addr() - self.text.as_ptr().addr())
+    }
+
+    fn value(&self, word: &str) -> Result<f64> {
+        match parse_number(word).or_else(|| word.parse().ok()) {
+            Some(value) => Ok(value),
+            None => refuse!("line {}: {} is not a number", self.line_of(word), excerpt(word)),
+        }
+    }
+
+    fn require_count(&self, found: usize) -> Result<()> {
+        if found as u128 != self.claimed {
+            refuse!(
+                "the header claims {} entries, but the file holds {found}; it is damaged or cut \
+                 short, so save it again",
+                self.claimed
+            );
+        }
+        Ok(())
+    }
+
+    fn array(&self, lines: impl Iterator<Item = &'a str>) -> Result<Parsed> {
+        let words = lines.flat_map(str::split_whitespace);
+        let values: Vec<f64> = words.map(|word| self.value(word)).collect::<Result<_>>()?;
+        self.require_count(values.len())?;
+        let (rows, columns) = self.shape;
+        require_table(rows, columns)?;
+        let mut matrix = Array2::zeros(self.shape);
+        let first_row = |j| if self.is_symmetric { j } else { 0 };
+        let places = (0..columns).flat_map(|j| (first_row(j)..rows).map(move |i| (i, j)));
+        for ((i, j), value) in places.zip(values) {
+            matrix[(i, j)] = value;
+            if self.is_symmetric {
+                matrix[(j, i)] = value;
+            }
+        }
+        Ok(Parsed::Table(Table::of_numbers(matrix, "MatrixMarket")))
+    }
+
+    fn coordinates(&self, lines: impl Iterator<Item = &'a str>) -> Result<Parsed> {
+        let mut entries: Vec<_> = lines.map(|line| self.entry(line)).collect::<Result<_>>()?;
+        self.require_count(entries.len())?;
+        entries.sort_unstable_by_key(|&(i, j, _)| (i, j));
+        // Some programs add repeated entries and others keep the last.
+        if let Some(pair) = entries.windows(2).find(|e| (e[0].0, e[0].1) == (e[1].0, e[1].1)) {
+            refuse!("entry ({}, {}) is given twice; keep one", pair[0].0 + 1, pair[0].1 + 1);
+        }
+        Ok(Parsed::Sparse(Entries { shape: self.shape, is_symmetric: self.is_symmetric, entries }))
+    }
+
+    fn entry(&self, line: &str) -> Result<(usize, usize, f64)> {
+        let mut words = line.split_whitespace();
+        let mut index =
+            |size| words.next()?.parse::<usize>().ok()?.checked_sub(1).filter(|&k| k < size);
+        let (rows, columns) = self.shape;
+        let (Some(i), Some(j), Some(value), None) =
+            (index(rows), index(columns), words.next(), words.next())
+        else {
+            refuse!(
+                "line {}: expected a row from 1 to {rows}, a column from 1 to {columns} and a \
+                 value, but found {}",
+                self.line_of(line),
+                excerpt(line)
+            );
+        };
+        let (i, j) = if self.is_symmetric { (i.max(j), i.min(j)) } else { (i, j) };
+        Ok((i, j, self.value(value)?))
+    }
+}

@@ -1,0 +1,68 @@
+//! Reading a precision matrix back. A sparse file stays sparse.
+
+use super::error::{Notes, Result, refuse};
+use super::format::{self, Parsed};
+use super::matrix_market::Entries;
+use super::options::{Content, Diagonal, ReadOptions};
+use super::select::Directory;
+use super::{Dataset, table};
+use crate::SparseSymmetric;
+
+/// The matrix, in the order of the variables of `data` where both have names.
+pub(crate) fn read_precision(
+    bytes: &[u8],
+    data: &Dataset,
+    notes: &mut Notes,
+) -> Result<SparseSymmetric> {
+    let options = ReadOptions {
+        input: Content::Covariance,
+        diagonal: Some(Diagonal::Present),
+        ..ReadOptions::default()
+    };
+    let table = match format::parse(bytes, &options, notes)? {
+        Parsed::Sparse(entries) => return from_entries(entries),
+        Parsed::Table(table) => table,
+    };
+    // That the row names were left out is no news here.
+    let matrix = Dataset::from_table(table, &options, &mut Notes::new())?;
+    let mut order: Vec<usize> = (0..matrix.names.len()).collect();
+    let directory = Directory::new(&data.names);
+    let places: Vec<_> = matrix.names.iter().map(|name| directory.find(name)).collect();
+    if matrix.has_names && data.has_names {
+        match places.iter().position(Option::is_none) {
+            None => order.sort_by_key(|&k| places[k]),
+            Some(_) if places.iter().all(Option::is_none) => {
+                notes.push("its names are not those of the data; matched them by position".into());
+            }
+            Some(k) => refuse!("{}", directory.unknown(&matrix.names[k])),
+        }
+    }
+    Ok(SparseSymmetric::from_dense(table::submatrix(matrix.values, &order, &order))?)
+}
+
+fn from_entries(file: Entries) -> Result<SparseSymmetric> {
+    let (size, columns) = file.shape;
+    if size != columns {
+        refuse!("the matrix is {size} x {columns}, but a precision matrix is square");
+    }
+    let entries = &file.entries;
+    if let Some((i, j, value)) = entries.iter().find(|entry| !entry.2.is_finite()) {
+        refuse!("entry ({}, {}) is {value}, but it must be finite", i + 1, j + 1);
+    }
+    let diagonal: Vec<f64> = entries.iter().filter(|e| e.0 == e.1).map(|e| e.2).collect();
+    if diagonal.len() != size {
+        refuse!("only {} of the {size} diagonal entries are given; give all", diagonal.len());
+    }
+    if !file.is_symmetric {
+        for &(i, j, value) in entries {
+            let found = entries.binary_search_by_key(&(j, i), |e| (e.0, e.1));
+            let mirror = found.map_or(0.0, |k| entries[k].2);
+            if (value - mirror).abs() > 1e-8 * diagonal[i].abs().sqrt() * diagonal[j].abs().sqrt() {
+                let (i, j) = (i + 1, j + 1);
+                refuse!("not symmetric: entry ({i}, {j}) is {value}, but ({j}, {i}) is {mirror}");
+            }
+        }
+    }
+    let lower = file.entries.into_iter().filter(|&(i, j, value)| i > j && value != 0.0);
+    Ok(SparseSymmetric::new(diagonal, lower.collect()))
+}

@@ -1,0 +1,136 @@
+//! Choosing variables: by the user's lists, and by what each column holds.
+
+use std::collections::{HashMap, HashSet};
+
+use super::ReadOptions;
+use super::error::{Notes, Result, excerpt, refuse, some_of};
+use super::table::{Role, Table};
+
+/// Finds variables by name.
+pub(super) struct Directory<'a> {
+    names: &'a [String],
+    positions: HashMap<&'a str, usize>,
+}
+
+impl<'a> Directory<'a> {
+    pub fn new(names: &'a [String]) -> Self {
+        let positions = names.iter().enumerate().map(|(j, name)| (name.as_str(), j)).collect();
+        Self { names, positions }
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.positions.get(name).copied()
+    }
+
+    /// Says that `name` is unknown, and what may have been meant.
+    pub fn unknown(&self, name: &str) -> String {
+        let hint = match self.names.iter().find(|known| known.eq_ignore_ascii_case(name)) {
+            Some(close) => format!("did you mean {}?", excerpt(close)),
+            None => format!("the names are {}", some_of(self.names.iter().map(|n| excerpt(n)))),
+        };
+        format!("no variable is called {}; {hint}", excerpt(name))
+    }
+
+    /// The positions that a flag's lists stand for, in the order given.
+    pub fn resolve(&self, flag: &str, lists: &[String]) -> Result<Vec<usize>> {
+        let mut chosen = Vec::new();
+        for item in lists.iter().flat_map(|list| self.items(list)) {
+            match self.span(item) {
+                Some((first, last)) => chosen.extend(first..=last),
+                None => refuse!("{flag}: {}", self.unknown(item)),
+            }
+        }
+        let mut seen = HashSet::new();
+        chosen.retain(|&j| seen.insert(j));
+        Ok(chosen)
+    }
+
+    /// The items of a list. A name may itself hold a comma.
+    pub fn items<'l>(&self, list: &'l str) -> Vec<&'l str> {
+        if self.find(list).is_some() {
+            return vec![list];
+        }
+        list.split(',').map(str::trim).filter(|item| !item.is_empty()).collect()
+    }
+
+    fn span(&self, item: &str) -> Option<(usize, usize)> {
+        let position = |text: &str| {
+            text.parse::<usize>().ok()?.checked_sub(1).filter(|&j| j < self.names.len())
+        };
+        let one = |text: &str| self.find(text).or_else(|| position(text));
+        if let Some(j) = one(item) {
+            return Some((j, j));
+        }
+        let (first, last) = match item.split_once(':') {
+            Some((first, last)) => (one(first)?, one(last)?),
+            None => item.split_once('-').and_then(|(a, b)| position(a).zip(position(b)))?,
+        };
+        (first <= last).then_some((first, last))
+    }
+}
+
+/// The columns' names, with a suffix on each repeat so that every edge names one pair.
+pub(super) fn unique_names(table: &Table, notes: &mut Notes) -> Vec<String> {
+    let mut names = table.column_names();
+    let mut taken: HashSet<String> = names.iter().cloned().collect();
+    let mut repeats: HashMap<String, usize> = HashMap::new();
+    let mut renamed = Vec::new();
+    for name in &mut names {
+        let Some(suffix) = repeats.get_mut(name) else {
+            repeats.insert(name.clone(), 0);
+            continue;
+        };
+        *name = loop {
+            *suffix += 1;
+            let candidate = format!("{name}.{suffix}");
+            if taken.insert(candidate.clone()) {
+                break candidate;
+            }
+        };
+        renamed.push(excerpt(name));
+    }
+    if !renamed.is_empty() {
+        notes.push(format!("some names are repeated; the repeats are now {}", some_of(renamed)));
+    }
+    names
+}
+
+/// The columns to use, after `--columns`, `--drop` and `--keep`.
+pub(super) fn choose(
+    table: &Table,
+    names: &[String],
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<Vec<usize>> {
+    let directory = Directory::new(names);
+    let picked = directory.resolve("--columns", &options.columns)?;
+    let dropped: HashSet<usize> = directory.resolve("--drop", &options.drop)?.into_iter().collect();
+    let mut kept: HashSet<usize> = picked.iter().copied().collect();
+    kept.extend(directory.resolve("--keep", &options.keep)?);
+    let candidates = if options.columns.is_empty() { (0..names.len()).collect() } else { picked };
+
+    let (mut chosen, mut left_out, mut cure) = (Vec::new(), Vec::new(), "");
+    for j in candidates.into_iter().filter(|j| !dropped.contains(j)) {
+        let name = excerpt(&names[j]);
+        match (&table.roles[j], kept.contains(&j)) {
+            (Role::Variable | Role::Faulty(_), _) | (Role::Identifier(_), true) => chosen.push(j),
+            (Role::Text, true) => refuse!("column {name} holds text; code it as numbers"),
+            (Role::Empty, true) => refuse!("column {name} has no values; leave it out"),
+            (Role::Padding, _) => {}
+            (Role::Text, false) => left_out.push(format!("{name} (text)")),
+            (Role::Empty, false) => left_out.push(format!("{name} (no values)")),
+            (Role::Identifier(kind), false) => {
+                left_out.push(format!("{name} ({kind})"));
+                cure = "; --keep NAME uses a column of numbers anyway";
+            }
+        }
+    }
+    if !left_out.is_empty() {
+        notes.push(format!("left out {}{cure}", some_of(left_out)));
+    }
+    if chosen.is_empty() {
+        refuse!("no column of numbers is left; check --delimiter, --columns and --drop");
+    }
+    table.require_numbers(&chosen)?;
+    Ok(chosen)
+}

@@ -1,0 +1,60 @@
+//! From a path or standard input to bytes.
+
+use std::io::Read;
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use super::error::{Result, refuse};
+use crate::linalg::require_memory;
+
+pub(crate) fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// The whole file, unpacked if it is gzipped.
+pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
+    if is_standard_input(path) {
+        return gunzip(read_all(std::io::stdin().lock(), "standard input")?);
+    }
+    let metadata = path.metadata()?;
+    if metadata.is_dir() {
+        refuse!("this is a folder; name a file in it");
+    }
+    require_bytes(metadata.len() as f64)?;
+    gunzip(std::fs::read(path)?)
+}
+
+pub(super) fn gunzip(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    if bytes.starts_with(b"\x1f\x8b") {
+        read_all(MultiGzDecoder::new(&bytes[..]), "the gzip stream")
+    } else {
+        Ok(bytes)
+    }
+}
+
+/// Reads a stream of unknown length, and stops before it fills the memory.
+pub(super) fn read_all(mut stream: impl Read, what: &str) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    loop {
+        let step = (bytes.len() / 2).max(1 << 20);
+        require_bytes(step as f64)?;
+        match stream.by_ref().take(step as u64).read_to_end(&mut bytes) {
+            Ok(0) => return Ok(bytes),
+            Ok(_) => {}
+            Err(error) => refuse!("{what} is damaged or cut short ({error}); copy the file again"),
+        }
+    }
+}
+
+pub(super) fn require_bytes(bytes: f64) -> Result<()> {
+    Ok(require_memory("reading the file", bytes / 8.0, "use a part of it")?)
+}
+
+/// Fails unless a dense table of this shape fits in memory.
+pub(super) fn require_table(rows: usize, columns: usize) -> Result<()> {
+    let what = format!("a table of {rows} x {columns} numbers");
+    // A table with no rows still has a name and a role for each column.
+    let numbers = (rows as f64 + 8.0) * (columns as f64 + 1.0);
+    Ok(require_memory(&what, numbers, "check the file, or use a part of it")?)
+}

@@ -1,0 +1,86 @@
+//! Recognising a covariance or correlation matrix, and completing one that is half filled in.
+
+use ndarray::Array2;
+
+use super::error::{Notes, Result, excerpt, refuse};
+use super::table::Table;
+
+fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    (0..size).flat_map(|i| (0..i).map(move |j| (i, j)))
+}
+
+/// Whether the table is meant as a symmetric matrix. One with a few wrong entries still is, so
+/// that it is refused for those and not taken as samples.
+pub(super) fn looks_symmetric(table: &Table, columns: &[usize]) -> bool {
+    let size = columns.len();
+    if size != table.values.nrows() || size < 2 {
+        return false;
+    }
+    if let (Some(names), Some(rows)) = (&table.names, &table.row_names) {
+        // Numbered rows under numbered columns say nothing: pandas gives them to any table.
+        let is_named = rows.iter().any(|name| name.parse::<usize>().is_err());
+        if is_named && columns.iter().map(|&j| &names[j]).eq(rows) {
+            return true;
+        }
+    }
+    let at = |i: usize, j: usize| table.values[(i, columns[j])];
+    if (0..size).all(|i| at(i, i) == 1.0) || blank_half(size, &at).is_some() {
+        return true;
+    }
+    let (mut alike, mut unlike) = (0, 0);
+    for (i, j) in pairs(size) {
+        let (below, above) = (at(i, j), at(j, i));
+        if below != 0.0 || above != 0.0 {
+            let scale = (at(i, i).abs().sqrt() * at(j, j).abs().sqrt()).max(below.abs());
+            // Samples with a large mean are all close to each other, but not this close.
+            let gap = (below - above).abs();
+            let is_alike = gap <= 1e-4 * scale && gap <= 1e-2 * (scale - below.abs());
+            *(if is_alike { &mut alike } else { &mut unlike }) += 1;
+        }
+    }
+    unlike == 0 || (alike > unlike && (0..size).all(|i| at(i, i) > 0.0))
+}
+
+/// Whether it is the upper half that is blank, if one half is: all missing, or all zero.
+fn blank_half(size: usize, at: &impl Fn(usize, usize) -> f64) -> Option<bool> {
+    let is_blank = |upper: bool| {
+        let mut half = pairs(size).map(|(i, j)| if upper { at(j, i) } else { at(i, j) });
+        // A single zero is more likely a mistake than a blank half.
+        half.clone().all(f64::is_nan) || (size > 2 && half.all(|x| x == 0.0))
+    };
+    let (upper, lower) = (is_blank(true), is_blank(false));
+    (upper != lower).then_some(upper)
+}
+
+/// Fills a blank half from the other half, and the blank diagonal of correlations with ones.
+pub(super) fn complete(matrix: &mut Array2<f64>, notes: &mut Notes) {
+    let size = matrix.nrows();
+    if let Some(upper) = blank_half(size, &|i, j| matrix[(i, j)]) {
+        for (i, j) in pairs(size) {
+            let value = if upper { matrix[(i, j)] } else { matrix[(j, i)] };
+            (matrix[(i, j)], matrix[(j, i)]) = (value, value);
+        }
+        let half = if upper { "upper" } else { "lower" };
+        notes.push(format!("the {half} triangle is blank or zero; filled it from the other"));
+    }
+    let is_bounded = || pairs(size).all(|pair| matrix[pair].abs() <= 1.0);
+    if matrix.diag().iter().all(|x| x.is_nan()) && is_bounded() {
+        matrix.diag_mut().fill(1.0);
+        notes.push("the diagonal is blank; took the entries as correlations".into());
+    }
+}
+
+/// Fails if the rows carry the columns' names in another order.
+pub(super) fn require_same_order(names: &[&String], rows: &[String]) -> Result<()> {
+    let Some((column, row)) = names.iter().zip(rows).find(|(a, b)| **a != *b) else {
+        return Ok(());
+    };
+    if names.contains(&row) && rows.contains(column) && row.parse::<usize>().is_err() {
+        refuse!(
+            "row {} stands where the columns have {}; put rows and columns in the same order",
+            excerpt(row),
+            excerpt(column)
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,101 @@
+//! What every reader returns: all of a file's columns, before any is chosen.
+
+use ndarray::Array2;
+
+use super::error::{Result, excerpt, refuse, some_of};
+
+/// What a column holds.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Role {
+    Variable,
+    /// Numbers that label the rows, and what kind they are.
+    Identifier(&'static str),
+    Text,
+    Empty,
+    /// No name and no values: what a trailing separator leaves.
+    Padding,
+    /// Numbers with a word among them, and the error to give if the column is used.
+    Faulty(String),
+}
+
+#[derive(Debug)]
+pub(super) struct Table {
+    /// NaN where a cell is missing or is not a number.
+    pub values: Array2<f64>,
+    pub roles: Vec<Role>,
+    pub names: Option<Vec<String>>,
+    pub row_names: Option<Vec<String>>,
+    /// The number of samples, where the file states it.
+    pub n_samples: Option<usize>,
+    /// Whether the file stored one triangle of a symmetric matrix.
+    pub is_triangle: bool,
+    /// How the file was read, such as "comma-separated, with a header".
+    pub format: String,
+}
+
+impl Table {
+    pub fn of_numbers(values: Array2<f64>, format: impl Into<String>) -> Self {
+        Self {
+            roles: vec![Role::Variable; values.ncols()],
+            values,
+            names: None,
+            row_names: None,
+            n_samples: None,
+            is_triangle: false,
+            format: format.into(),
+        }
+    }
+
+    /// Each column's name, with V1, V2, ... by position for those that have none.
+    pub fn column_names(&self) -> Vec<String> {
+        let name = |j: usize| match self.names.as_ref().and_then(|names| names.get(j)) {
+            Some(name) if !name.is_empty() => name.clone(),
+            _ => format!("V{}", j + 1),
+        };
+        (0..self.values.ncols()).map(name).collect()
+    }
+
+    /// The columns that hold measurements.
+    pub fn variables(&self) -> Vec<usize> {
+        let is_used = |j: &usize| matches!(self.roles[*j], Role::Variable | Role::Faulty(_));
+        (0..self.roles.len()).filter(is_used).collect()
+    }
+
+    /// Fails if one of these columns holds a stray word.
+    pub fn require_numbers(&self, columns: &[usize]) -> Result<()> {
+        for &j in columns {
+            if let Role::Faulty(fault) = &self.roles[j] {
+                refuse!("{fault}");
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The given rows and columns, without a copy if they are all of them.
+pub(super) fn submatrix(values: Array2<f64>, rows: &[usize], columns: &[usize]) -> Array2<f64> {
+    let is_all = |chosen: &[usize], size| chosen.iter().copied().eq(0..size);
+    if is_all(rows, values.nrows()) && is_all(columns, values.ncols()) {
+        return values;
+    }
+    Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| values[(rows[i], columns[j])])
+}
+
+/// Which of a file's arrays to read: the one that is asked for, or the only matrix among them.
+pub(super) fn choose_array(arrays: &[(String, bool)], wanted: Option<&str>) -> Result<usize> {
+    let list = |chosen: &[usize]| some_of(chosen.iter().map(|&k| excerpt(&arrays[k].0)));
+    let all: Vec<usize> = (0..arrays.len()).collect();
+    if let Some(wanted) = wanted {
+        match arrays.iter().position(|(name, _)| name == wanted) {
+            Some(found) => return Ok(found),
+            None => refuse!("there is no array '{wanted}'; give --array one of {}", list(&all)),
+        }
+    }
+    let matrices: Vec<usize> = all.iter().copied().filter(|&k| arrays[k].1).collect();
+    match (&matrices[..], &all[..]) {
+        (&[only], _) | ([], &[only]) => Ok(only),
+        ([], []) => refuse!("the file holds no arrays; save a matrix in it"),
+        ([], _) => refuse!("none of {} is a matrix of numbers; save one in the file", list(&all)),
+        _ => refuse!("there are several matrices ({}); choose one with --array", list(&matrices)),
+    }
+}
