@@ -1,9 +1,13 @@
 //! A sparse symmetric matrix with a full diagonal: the shape of every precision matrix.
 
+use std::sync::Arc;
+
+use faer::MatMut;
 use ndarray::Array2;
 
-use crate::Error;
-use crate::linalg::require_memory;
+use crate::linalg::sparse::{Elimination, Factor, Inverse, SelectedInverse};
+use crate::linalg::{mirror_lower, require_memory, with_threads};
+use crate::{Error, labels};
 
 /// A symmetric matrix, stored as its diagonal and its non-zero entries above the diagonal.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,10 +57,7 @@ impl SparseSymmetric {
     /// # Errors
     /// [`Error::TooLarge`] if it would not fit in memory.
     pub fn to_dense(&self) -> Result<Array2<f64>, Error> {
-        let p = self.size();
-        let what = format!("a dense {p} x {p} matrix");
-        require_memory(&what, p as f64 * p as f64, "use the sparse precision matrix")?;
-        let mut dense = Array2::zeros((p, p));
+        let mut dense = self.dense_zeros()?;
         dense.diag_mut().iter_mut().zip(&self.diagonal).for_each(|(to, &from)| *to = from);
         for &(i, j, value) in &self.upper {
             dense[(i, j)] = value;
@@ -73,29 +74,50 @@ impl SparseSymmetric {
             upper: self.upper.iter().map(|&(i, j, x)| (i, j, x * factor(i) * factor(j))).collect(),
         }
     }
-}
 
-impl SparseSymmetric {
     /// The dense inverse of a positive-definite matrix, exactly symmetric.
     pub(crate) fn inverse(&self) -> Result<Array2<f64>, Error> {
-        let inverse = crate::linalg::with_threads(None, || {
-            self.dense_factor().map(|f| crate::linalg::invert_factor(f.as_ref()))
-        })??;
-        Ok(Array2::from_shape_fn(inverse.shape(), |index| inverse[index]))
+        let mut dense = self.dense_zeros()?;
+        // Units may differ by hundreds of orders of magnitude.
+        let unit: Vec<f64> = self.diagonal.iter().map(|x| x.abs().sqrt().recip()).collect();
+        let factor = self.scaled(|i| unit[i]).factor()?;
+        with_threads(Some(1), || {
+            let entries = dense.as_slice_mut().expect("a new array is contiguous");
+            Inverse::new(&SelectedInverse::new(factor)).fill(entries);
+            for (row, left) in entries.chunks_exact_mut(unit.len()).zip(&unit) {
+                row.iter_mut().zip(&unit).for_each(|(w, right)| *w *= left * right);
+            }
+            mirror_lower(MatMut::from_column_major_slice_mut(entries, unit.len(), unit.len()));
+        })?;
+        Ok(dense)
     }
 
     /// The log determinant of a positive-definite matrix.
     pub(crate) fn log_det(&self) -> Result<f64, Error> {
-        Ok(crate::linalg::log_det_of_factor(self.dense_factor()?.as_ref()))
+        Ok(self.factor()?.log_det())
     }
 
-    fn dense_factor(&self) -> Result<faer::Mat<f64>, Error> {
-        let dense = self.to_dense()?;
-        let mut factor = faer::Mat::from_fn(self.size(), self.size(), |i, j| dense[(i, j)]);
-        crate::linalg::cholesky(factor.as_mut()).map_err(|pivot| Error::NotPositiveDefinite {
+    pub(crate) fn pairs(&self) -> Vec<(usize, usize)> {
+        self.upper.iter().map(|&(i, j, _)| (i, j)).collect()
+    }
+
+    /// The diagonal, then the entries above it.
+    pub(crate) fn values(&self) -> Vec<f64> {
+        self.diagonal.iter().copied().chain(self.upper.iter().map(|entry| entry.2)).collect()
+    }
+
+    fn factor(&self) -> Result<Factor, Error> {
+        let elimination = Arc::new(Elimination::new(self.size(), &self.pairs())?);
+        Factor::new(&elimination, &self.values()).map_err(|pivot| Error::NotPositiveDefinite {
             what: "the precision matrix",
-            variable: crate::labels::variable(None, pivot),
-        })?;
-        Ok(factor)
+            variable: labels::variable(None, pivot),
+        })
+    }
+
+    fn dense_zeros(&self) -> Result<Array2<f64>, Error> {
+        let p = self.size();
+        let what = format!("a dense {p} x {p} matrix");
+        require_memory(&what, p as f64 * p as f64, "use the sparse precision matrix")?;
+        Ok(Array2::zeros((p, p)))
     }
 }

@@ -5,6 +5,8 @@
 
 mod dense;
 mod memory;
+mod small;
+pub(crate) mod sparse;
 mod threads;
 mod vector;
 
@@ -12,5 +14,6 @@ pub(crate) use dense::{
     cholesky, column_panels, gram, invert_factor, log_det_of_factor, mirror_lower,
 };
 pub(crate) use memory::require_memory;
+pub(crate) use small::Small;
 pub(crate) use threads::with_threads;
 pub(crate) use vector::{axpy, combine, dot, vectorized};
