@@ -8,6 +8,9 @@
 //!
 //! The non-zero entries of the result are the pairs of variables that depend on each other directly.
 
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
