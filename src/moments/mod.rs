@@ -9,6 +9,8 @@ mod pairwise;
 mod ranks;
 mod samples;
 mod spectrum;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use correlations::Correlations;
 pub(crate) use spectrum::negative_direction;

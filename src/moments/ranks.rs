@@ -83,38 +83,46 @@ impl Ranking {
     }
 }
 
-/// How often each level has been seen, with sums over lower levels in a binary tree.
+/// How often each level has been seen, with sums over lower levels in a wide tree.
 #[derive(Default)]
 pub(super) struct Counts {
     at: Vec<i64>,
-    tree: Vec<i64>,
-    depth: u32,
+    /// From the leaves up. Each node holds, for each child, the count of the children before it.
+    tiers: Vec<Vec<[u32; FAN]>>,
 }
+
+/// The children of a node: adding to all of them is a few vector instructions.
+const FAN: usize = 16;
 
 impl Counts {
     fn reset(&mut self, n_levels: usize) {
-        let size = n_levels.next_power_of_two();
-        self.depth = size.ilog2();
-        for counts in [&mut self.at, &mut self.tree] {
-            counts.clear();
-            counts.resize(size, 0);
+        self.at.clear();
+        self.at.resize(n_levels, 0);
+        self.tiers.resize(n_levels.max(1).ilog(FAN) as usize + 1, Vec::new());
+        let mut n_nodes = n_levels;
+        for tier in &mut self.tiers {
+            n_nodes = n_nodes.div_ceil(FAN);
+            tier.clear();
+            tier.resize(n_nodes, [0; FAN]);
         }
     }
 
-    // Node k of the tree counts the levels in its left half. Every walk has the same length and
-    // no branch, so random levels cause no mispredictions.
-    fn add(&mut self, level: usize) {
+    fn add(&mut self, mut level: usize) {
         self.at[level] += 1;
-        let leaf = self.tree.len() + level;
-        for height in 0..self.depth {
-            self.tree[leaf >> height >> 1] += (!(leaf >> height) & 1) as i64;
+        for tier in &mut self.tiers {
+            let (node, child) = (&mut tier[level / FAN], (level % FAN) as u32);
+            *node = std::array::from_fn(|k| node[k] + u32::from(k as u32 > child));
+            level /= FAN;
         }
     }
 
-    fn below(&self, level: usize) -> i64 {
-        let leaf = self.tree.len() + level;
-        let left_of = |height| self.tree[leaf >> height >> 1] * ((leaf >> height) & 1) as i64;
-        (0..self.depth).map(left_of).sum()
+    fn below(&self, mut level: usize) -> i64 {
+        let mut count = 0;
+        for tier in &self.tiers {
+            count += i64::from(tier[level / FAN][level % FAN]);
+            level /= FAN;
+        }
+        count
     }
 }
 
@@ -146,7 +154,7 @@ mod tests {
     #[test]
     fn kendall_equals_a_count_over_all_pairs() {
         let mut rng = fastrand::Rng::with_seed(2);
-        for n_values in [2, 3, 8, 1000] {
+        for n_values in [2, 3, 16, 17, 1000] {
             let mut draw =
                 || if rng.f64() < 0.1 { f64::NAN } else { f64::from(rng.u32(..n_values)) };
             let [a, b] = [(); 2].map(|()| (0..70).map(|_| draw()).collect::<Vec<f64>>());

@@ -37,19 +37,20 @@ pub fn update_inverse(
         return Err(Error::NotPositiveDefinite { what, variable: variable(None, i.max(j)) });
     }
     let [on_i, on_j, across] = [on_i, on_j, across].map(|factor| factor * delta / ratio);
-    let (a, b) = (w.row(i).to_owned(), w.row(j).to_owned());
-    vectorized(
-        #[inline(always)]
-        || {
-            for (r, mut row) in w.rows_mut().into_iter().enumerate() {
-                let (a_r, b_r) = (a[r], b[r]);
-                // Grouped so that mirror entries round alike.
-                ndarray::azip!((w in &mut row, &a in &a, &b in &b) {
-                    *w -= on_i * (a * a_r) + on_j * (b * b_r) + across * (a * b_r + b * a_r);
-                });
-            }
-        },
-    );
+    let (a, b) = (w.row(i).to_vec(), w.row(j).to_vec());
+    for ((mut row, &a_r), &b_r) in w.rows_mut().into_iter().zip(&a).zip(&b) {
+        // Grouped so that mirror entries round alike.
+        let update = move |(w, (a, b)): (&mut f64, (&f64, &f64))| {
+            *w -= on_i * (a * a_r) + on_j * (b * b_r) + across * (a * b_r + b * a_r);
+        };
+        match row.as_slice_mut() {
+            Some(row) => vectorized(
+                #[inline(always)]
+                || row.iter_mut().zip(a.iter().zip(&b)).for_each(update),
+            ),
+            None => row.iter_mut().zip(a.iter().zip(&b)).for_each(update),
+        }
+    }
     Ok(ratio)
 }
 
@@ -77,7 +78,7 @@ mod tests {
         let mut w = Array2::eye(2);
         for (i, j, delta) in [(0, 1, 1.0), (1, 1, -1.0), (0, 1, f64::NAN), (0, 2, 0.1)] {
             assert!(update_inverse(w.view_mut(), i, j, delta).is_err());
-            assert_eq!(w, Array2::eye(2));
+            assert_eq!(w, Array2::<f64>::eye(2));
         }
     }
 }
