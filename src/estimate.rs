@@ -5,6 +5,7 @@ use crate::linalg::with_threads;
 use crate::moments::{Correlations, Moments};
 use crate::problem::Problem;
 use crate::ridge::Ridged;
+use crate::search;
 use crate::{AsMatrix, Error, Fit, Method, Settings, SparseSymmetric};
 
 /// Estimates a sparse precision matrix from a covariance or correlation matrix.
@@ -31,8 +32,28 @@ pub fn fit_graph(
     edges: &[(usize, usize)],
     settings: &Settings,
 ) -> Result<Fit, Error> {
-    let _ = (covariance, edges, settings);
-    todo!()
+    let covariance = covariance.as_matrix();
+    settings.validate()?;
+    with_threads(settings.n_threads, || {
+        let moments = Moments::from_covariance(covariance.view(), settings)?;
+        let problem = Problem::new(&moments, settings)?;
+        let size = problem.size();
+        if let Some(edge) = edges.iter().find(|&&(i, j)| i.max(j) >= size) {
+            return Err(Error::setting(
+                "an edge",
+                format!("{edge:?}"),
+                format!("a pair of indices below {size}"),
+            ));
+        }
+        let edges: Vec<_> =
+            edges.iter().filter(|(i, j)| i != j).map(|&(i, j)| (i.min(j), i.max(j))).collect();
+        let mut ridged = Ridged::new(&problem)?;
+        let solution = ridged.solve(&problem, |ridged| {
+            let init = problem.init(ridged.ridge)?;
+            search::fit_graph(&ridged.correlations, edges.clone(), init.as_ref(), settings)
+        })?;
+        Ok(problem.fit(&solution, settings.lam.unwrap_or(0.0), ridged.ridge, &ridged.notices))
+    })?
 }
 
 fn estimate(moments: &Moments, settings: &Settings) -> Result<Fit, Error> {
@@ -55,7 +76,9 @@ pub(crate) fn minimize(
 ) -> Result<Solution, Halt> {
     let (penalty, settings) = (problem.penalty(lam), problem.settings);
     match settings.method {
-        Method::Search => todo!(),
+        Method::Search => {
+            search::search(correlations, penalty, problem.moments.n_samples, init, settings)
+        }
         Method::Paper => {
             let stored = correlations.stored(&settings.monitor)?;
             crate::paper::descend(stored.as_ref().as_ref(), penalty, init, settings)

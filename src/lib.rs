@@ -17,9 +17,9 @@ mod error;
 mod estimate;
 mod fit;
 mod input;
-mod l1;
 #[cfg(feature = "cli")]
 mod io;
+mod l1;
 mod labels;
 mod linalg;
 mod matrix;
@@ -33,6 +33,7 @@ mod progress;
 #[cfg(feature = "python")]
 mod python;
 mod ridge;
+mod search;
 mod settings;
 mod sparse;
 

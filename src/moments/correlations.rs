@@ -10,7 +10,7 @@ use crate::linalg::{dot, gram, require_memory};
 use crate::{Error, Monitor};
 
 /// Above this many variables the matrix is formed only if it is no larger than the samples.
-const MOST_STORED: usize = 12_000;
+const MOST_STORED: usize = 4500;
 
 /// A symmetric matrix with a unit diagonal. Cloning is cheap.
 #[derive(Debug, Clone)]
@@ -26,7 +26,7 @@ impl Correlations {
     pub fn from_scores(scores: Mat<f64>, monitor: &Monitor) -> Result<Self, Error> {
         let (n, p) = scores.shape();
         let streamed = Self::Streamed { scores: Arc::new(scores), shrink: 1.0 };
-        if p > MOST_STORED.max(n) {
+        if p > MOST_STORED.max(4 * n) {
             Ok(streamed)
         } else {
             streamed.stored(monitor).map(Self::Stored)

@@ -32,8 +32,7 @@ impl Sandwich {
     pub fn new(size: usize, entries: impl Iterator<Item = (usize, usize)>) -> Self {
         let entries: Vec<_> = entries.collect();
         if 6 * entries.len() > size * size {
-            let route = Route::Dense { full: Mat::zeros(size, size), half: Mat::zeros(size, size) };
-            return Self { entries, route };
+            return Self::dense(size, entries);
         }
         let mut rows = vec![Vec::new(); size];
         for (index, &(i, j)) in entries.iter().enumerate() {
@@ -44,6 +43,12 @@ impl Sandwich {
         }
         let bands = vec![(vec![0.0; BAND * size], Vec::new()); size.div_ceil(BAND)];
         Self { entries, route: Route::Sparse { rows, bands } }
+    }
+
+    /// For a pattern that is mostly full. Its entries may come in any order.
+    pub fn dense(size: usize, entries: Vec<(usize, usize)>) -> Self {
+        let route = Route::Dense { full: Mat::zeros(size, size), half: Mat::zeros(size, size) };
+        Self { entries, route }
     }
 
     /// Replaces the values of `V` by those of `M V M`.

@@ -45,6 +45,10 @@ impl SelectedInverse {
         self.elimination.value_slots.iter().map(|&slot| self.slots[slot])
     }
 
+    pub fn core_size(&self) -> usize {
+        self.core.ncols()
+    } // TUNING
+
     /// Prepares for products `W V W`.
     pub fn product(&self) -> Product<'_> {
         let pattern = self.elimination.core_slots().map(|(_, i, j)| (i, j));

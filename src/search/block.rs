@@ -1,0 +1,62 @@
+//! A few nodes, with the entries of `X` among them that are free to change.
+
+use super::graph::Graph;
+use crate::linalg::Small;
+
+/// An entry of `X` inside a block.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Entry {
+    pub row: usize,
+    pub column: usize,
+    /// The index of its value. An edge that is not in the graph yet has none.
+    pub value: Option<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Block {
+    pub nodes: Vec<usize>,
+    /// The diagonal, then the edges, those of earlier nodes first.
+    pub entries: Vec<Entry>,
+}
+
+impl Block {
+    /// Lists up to `most` entries among the nodes.
+    pub fn find_entries(&mut self, graph: &Graph, most: usize) {
+        self.entries.clear();
+        let diagonal = |(at, &node)| Entry { row: at, column: at, value: Some(node) };
+        self.entries.extend(self.nodes.iter().enumerate().map(diagonal));
+        let members = self.nodes.iter().fold(0u64, |bits, node| bits | 1 << (node % 64));
+        for (row, &node) in self.nodes.iter().enumerate() {
+            let (links, later) = (graph.links(node), &self.nodes[row + 1..]);
+            let mut push = |at: usize, value| {
+                self.entries.push(Entry { row, column: row + 1 + at, value: Some(value) })
+            };
+            if links.len() <= 4 * later.len() {
+                for link in links.iter().filter(|link| members >> (link.node % 64) & 1 == 1) {
+                    later
+                        .iter()
+                        .position(|&other| other == link.node)
+                        .into_iter()
+                        .for_each(|at| push(at, link.value));
+                }
+            } else {
+                for (at, &other) in later.iter().enumerate() {
+                    graph.find(node, other).into_iter().for_each(|value| push(at, value));
+                }
+            }
+        }
+        self.entries.truncate(most);
+    }
+
+    /// Writes the lower triangle of `H = w_ik w_jl + w_il w_jk`. Newton's step solves `H u = W - S`,
+    /// and changes an edge by its `u` and a diagonal entry by twice its `u`.
+    pub fn hessian(&self, w: &Small, out: &mut Small) {
+        out.reset(self.entries.len());
+        for (at, entry) in self.entries.iter().enumerate() {
+            let (left, right) = (w.column(entry.row), w.column(entry.column));
+            for (h, other) in out.column_mut(at)[at..].iter_mut().zip(&self.entries[at..]) {
+                *h = left[other.row] * right[other.column] + left[other.column] * right[other.row];
+            }
+        }
+    }
+}

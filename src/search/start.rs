@@ -1,0 +1,182 @@
+//! First graphs, and a positive-definite matrix on any graph.
+
+use std::sync::Arc;
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use super::graph::{Graph, Model};
+use super::regression::Regression;
+use super::view::Rows;
+use super::{Task, knob};
+use crate::SparseSymmetric;
+use crate::fit::{COLLINEAR_VARIANCE, Halt};
+use crate::linalg::{cholesky, invert_factor};
+
+/// The most regressors of one variable.
+const MOST_REGRESSORS: usize = 32;
+
+pub(super) type Edges = Vec<(usize, usize)>;
+
+/// For each variable, those that a forward-backward regression on `S` keeps.
+pub(super) fn neighbourhoods(task: &Task) -> Result<Vec<Vec<usize>>, Halt> {
+    let ones = vec![1.0; task.size()];
+    let nodes = (0..task.size()).into_par_iter().with_min_len(16);
+    let selected = nodes.map_init(<(Regression, Rows)>::default, |(regression, rows), node| {
+        task.settings.monitor.check()?;
+        if let Some(nearest) = &task.nearest {
+            rows.list(nearest.partners(node).chain([node]));
+        }
+        select(task, node, &ones, regression, rows);
+        let kept: Vec<usize> = regression.members.iter().map(|&row| rows.node(row)).collect();
+        Ok((kept, regression.unexplained < COLLINEAR_VARIANCE))
+    });
+    let selected: Vec<_> = selected.collect::<Result<_, Halt>>()?;
+    let collinear = selected.iter().enumerate().filter(|(_, (_, is_collinear))| *is_collinear);
+    let mut set: Vec<usize> =
+        collinear.flat_map(|(node, (kept, _))| kept.iter().copied().chain([node])).collect();
+    set.sort_unstable();
+    set.dedup();
+    if set.is_empty() {
+        Ok(selected.into_iter().map(|(kept, _)| kept).collect())
+    } else {
+        Err(Halt::Collinear(set))
+    }
+}
+
+fn select(task: &Task, node: usize, ones: &[f64], regression: &mut Regression, rows: &mut Rows) {
+    let (s, own) = (task.correlations, rows.row(node));
+    let restart = |regression: &mut Regression, rows: &mut Rows| {
+        let target = rows.correlations(s, node);
+        regression.reset(own, target, &ones[..target.len()]);
+    };
+    let cost = |other: usize| task.penalty.edge(node, other) * knob("SCOST", 1.0);
+    // With more regressors than this, chance alone keeps a regression going.
+    let most = task.n_samples.map_or(MOST_REGRESSORS, |n| (n / 4).clamp(1, MOST_REGRESSORS));
+    restart(regression, rows);
+    while regression.members.len() < most && regression.unexplained >= COLLINEAR_VARIANCE {
+        let unexplained = regression.unexplained;
+        let worthwhile = |cost: f64| unexplained * -(-cost).exp_m1();
+        let (mut best, mut floor) = (None, worthwhile(task.penalty.cheapest(node)));
+        regression.additions(floor, |row, explained| {
+            let cost = cost(rows.node(row));
+            if cost.is_finite() && explained > worthwhile(cost) {
+                (best, floor) = (Some(row), explained);
+            }
+            floor
+        });
+        let Some(row) = best else { break };
+        regression.push(row, rows.correlations(s, rows.node(row)));
+    }
+    while regression.members.len() > 1 {
+        regression.prepare_removals();
+        let unexplained = regression.unexplained.max(COLLINEAR_VARIANCE);
+        let worth = |at: usize| {
+            (regression.removal(at) / unexplained).ln_1p() - cost(rows.node(regression.members[at]))
+        };
+        let weakest = (0..regression.members.len())
+            .map(|at| (worth(at), at))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((_, at)) = weakest.filter(|weakest| weakest.0 < 0.0) else { break };
+        let mut kept = regression.members.clone();
+        kept.remove(at);
+        restart(regression, rows);
+        kept.into_iter().for_each(|row| regression.push(row, rows.correlations(s, rows.node(row))));
+    }
+}
+
+/// The pairs of which at least `votes` ends chose the other.
+pub(super) fn agreed(neighbourhoods: &[Vec<usize>], votes: usize) -> Edges {
+    let pairs = neighbourhoods
+        .iter()
+        .enumerate()
+        .flat_map(|(i, kept)| kept.iter().map(move |&j| (i.min(j), i.max(j))));
+    let mut pairs: Edges = pairs.collect();
+    pairs.sort_unstable();
+    pairs.chunk_by(|a, b| a == b).filter(|run| run.len() >= votes).map(|run| run[0]).collect()
+}
+
+/// Whether the regressions were cut short so often that the graph must be dense.
+pub(super) fn look_dense(neighbourhoods: &[Vec<usize>]) -> bool {
+    4 * neighbourhoods.iter().filter(|kept| kept.len() == MOST_REGRESSORS).count()
+        > neighbourhoods.len()
+}
+
+/// `S^-1`, unless some variables are collinear.
+fn unpenalised(task: &Task) -> Option<Mat<f64>> {
+    let mut factor = Mat::clone(&*task.correlations.stored(&task.settings.monitor).ok()?);
+    cholesky(factor.as_mut()).ok()?;
+    let inverse = invert_factor(factor.as_ref());
+    (0..task.size()).all(|i| inverse[(i, i)] * COLLINEAR_VARIANCE < 1.0).then_some(inverse)
+}
+
+/// The pairs whose partial correlation, given all other variables, is worth `share` of its cost.
+pub(super) fn partial_correlations(task: &Task, share: f64) -> Option<Edges> {
+    let (x, size) = (unpenalised(task)?, task.size());
+    let worthwhile = |&(i, j): &(usize, usize)| {
+        -(-x[(j, i)].powi(2) / (x[(i, i)] * x[(j, j)])).ln_1p() > share * task.penalty.edge(i, j)
+    };
+    Some((0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j))).filter(worthwhile).collect())
+}
+
+/// A first matrix on these edges: the best of `init` and of the closed forms that apply.
+pub(super) fn model(
+    task: &Task,
+    mut edges: Edges,
+    init: Option<&SparseSymmetric>,
+) -> Result<Model, Halt> {
+    edges.sort_unstable();
+    edges.dedup();
+    let (graph, size) = (Graph::new(task, edges)?, task.size());
+    let mut starts = vec![best_forest(&graph)?];
+    if 2 * graph.edges.len() == size * (size - 1)
+        && let Some(x) = unpenalised(task)
+    {
+        starts.push(graph.entries().map(|at| x[at]).collect());
+    }
+    if let Some(init) = init {
+        let mut x = init.diagonal.clone();
+        x.resize(graph.s.len(), 0.0);
+        for &(i, j, value) in &init.upper {
+            graph.find(i, j).into_iter().for_each(|at| x[at] = value);
+        }
+        starts.push(x);
+    }
+    let points = starts.into_iter().filter_map(|x| graph.evaluate(x).ok());
+    // The last of equals wins, so that a converged `init` is left as it is.
+    let best =
+        points.reduce(|best, point| if point.loss <= best.loss + 1e-9 { point } else { best });
+    let best = best.ok_or_else(|| Halt::Collinear((0..size).collect()))?;
+    Ok(Model::new(Arc::clone(&graph), best))
+}
+
+/// The maximum-likelihood matrix on the graph's heaviest spanning forest (Chow and Liu).
+fn best_forest(graph: &Graph) -> Result<Vec<f64>, Halt> {
+    let size = graph.size();
+    let mut by_weight: Vec<usize> = (size..graph.s.len()).collect();
+    by_weight.sort_by(|&a, &b| graph.s[b].abs().total_cmp(&graph.s[a].abs()));
+    let mut parents: Vec<usize> = (0..size).collect();
+    let mut x = vec![1.0; size];
+    x.resize(graph.s.len(), 0.0);
+    for value in by_weight {
+        let ((i, j), s) = (graph.edges[value - size], graph.s[value]);
+        let [first, second] = [i, j].map(|mut node| {
+            while parents[node] != node {
+                parents[node] = parents[parents[node]];
+                node = parents[node];
+            }
+            node
+        });
+        let unexplained = 1.0 - s * s;
+        if unexplained < COLLINEAR_VARIANCE {
+            return Err(Halt::Collinear(vec![i, j]));
+        }
+        if first != second {
+            parents[first] = second;
+            x[value] = -s / unexplained;
+            x[i] += s * s / unexplained;
+            x[j] += s * s / unexplained;
+        }
+    }
+    Ok(x)
+}

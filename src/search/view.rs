@@ -1,0 +1,89 @@
+//! The two ways in which the search reads `S` and `W`: whole columns, or a shortlist of rows.
+
+use super::Task;
+use super::graph::Model;
+use crate::linalg::sparse::Inverse;
+use crate::moments::Correlations;
+
+/// `W`, the inverse of the current estimate.
+pub(super) enum Covariance<'a> {
+    /// Column after column.
+    Stored {
+        size: usize,
+        entries: &'a [f64],
+    },
+    OnDemand(Inverse<'a>),
+}
+
+impl<'a> Covariance<'a> {
+    /// Uses `storage` if the task keeps whole matrices.
+    pub fn new(task: &Task, model: &'a Model, storage: &'a mut Vec<f64>) -> Self {
+        let (inverse, size) = (Inverse::new(&model.inverse), task.size());
+        if task.nearest.is_some() {
+            return Self::OnDemand(inverse);
+        }
+        if storage.is_empty() {
+            *storage = vec![0.0; size * size];
+        }
+        inverse.fill(storage);
+        Self::Stored { size, entries: storage }
+    }
+
+    pub fn entry(&self, i: usize, j: usize) -> f64 {
+        match self {
+            Self::Stored { size, entries } => entries[j * size + i],
+            Self::OnDemand(inverse) => inverse.entry(i, j),
+        }
+    }
+}
+
+/// The variables that one node's regression may choose from.
+#[derive(Default)]
+pub(super) struct Rows {
+    /// Sorted. Empty stands for all variables.
+    listed: Vec<usize>,
+    buffer: Vec<f64>,
+}
+
+impl Rows {
+    /// Narrows the rows from all variables to these.
+    pub fn list(&mut self, nodes: impl Iterator<Item = usize>) {
+        self.listed.clear();
+        self.listed.extend(nodes);
+        self.listed.sort_unstable();
+        self.listed.dedup();
+    }
+
+    pub fn node(&self, row: usize) -> usize {
+        self.listed.get(row).copied().unwrap_or(row)
+    }
+
+    pub fn row(&self, node: usize) -> usize {
+        self.listed.binary_search(&node).unwrap_or(node)
+    }
+
+    pub fn correlations<'a>(&'a mut self, s: &'a Correlations, column: usize) -> &'a [f64] {
+        match s {
+            Correlations::Stored(matrix) if self.listed.is_empty() => matrix.col_as_slice(column),
+            _ => self.gather(|node| s.entry(node, column)),
+        }
+    }
+
+    pub fn covariances<'a>(&'a mut self, w: &'a Covariance, column: usize) -> &'a [f64] {
+        match w {
+            Covariance::Stored { size, entries } => &entries[column * size..][..*size],
+            Covariance::OnDemand(inverse) => self.gather(|node| inverse.entry(node, column)),
+        }
+    }
+
+    /// These rows of a vector that has an entry for every variable.
+    pub fn select<'a>(&'a mut self, vector: &'a [f64]) -> &'a [f64] {
+        if self.listed.is_empty() { vector } else { self.gather(|node| vector[node]) }
+    }
+
+    fn gather(&mut self, entry: impl Fn(usize) -> f64) -> &[f64] {
+        self.buffer.clear();
+        self.buffer.extend(self.listed.iter().map(|&node| entry(node)));
+        &self.buffer
+    }
+}
