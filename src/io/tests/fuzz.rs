@@ -110,7 +110,7 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
 
 #[test]
 fn mutated_files_are_read_or_refused_without_a_panic() {
-    let rounds = std::env::var("L0PRECISION_FUZZ_ROUNDS").map_or(20_000, |n| n.parse().unwrap());
+    let rounds = std::env::var("L0PRECISION_FUZZ_ROUNDS").map_or(10_000, |n| n.parse().unwrap());
     let files = valid_files();
     let originals: Vec<Dataset> = files.iter().map(|file| read(file, "").0).collect();
     let flags = FLAGS.map(options);

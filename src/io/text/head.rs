@@ -81,7 +81,9 @@ impl<'a> Head<'a> {
 
     pub fn is_names(&self, record: &Record<'a>) -> bool {
         let (numbers, words) = tally(&self.document, self.numeric_cells(record));
-        words > numbers && 2 * words >= self.numeric.len() && self.fits(record)
+        // Beside other names, NA is a name too: sodium, or negative affect.
+        let filled = self.numeric_cells(record).filter(|cell| !cell.text.is_empty()).count();
+        words > numbers && 2 * (filled - numbers) >= self.numeric.len() && self.fits(record)
     }
 
     /// Judges the row at `index`, which is made of numbers: years, gene numbers, or 0, 1, 2.

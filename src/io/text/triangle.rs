@@ -21,6 +21,8 @@ const MOST_TITLES: usize = 20;
 struct Triangle<'a> {
     n_samples: Option<usize>,
     header: Vec<String>,
+    /// Whether the header is blank above the labels, so that all its words are names.
+    has_blank_corner: bool,
     labels: Vec<String>,
     /// Of lengths 1, 2, 3, ... or the reverse.
     rows: Vec<Vec<f64>>,
@@ -75,6 +77,7 @@ impl<'a> Triangle<'a> {
                 _ => {
                     let named = record.cells.iter().filter(|cell| !cell.text.is_empty());
                     (triangle.header, lone_label) = (named.map(Cell::name).collect(), None);
+                    triangle.has_blank_corner = record.cells[0].text.is_empty();
                 }
             }
         }
@@ -141,7 +144,7 @@ impl<'a> Triangle<'a> {
         let named = match (self.labels.len(), self.header.len()) {
             (0, names) => names,
             (labels, _) if labels > size => labels,
-            _ if self.labels == self.header => size,
+            (_, names) if self.has_blank_corner || self.labels == self.header => names,
             _ => 0,
         };
         if self.has_unit_diagonal() || largest > 1.0 {
