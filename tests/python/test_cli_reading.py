@@ -1,0 +1,159 @@
+"""Files that NumPy, SciPy, pandas and openpyxl wrote give the fit of the numbers in them."""
+
+import datetime
+import gzip
+import subprocess
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import scipy.io
+import scipy.sparse
+
+from cli_support import COMMAND, report, run
+
+# Whole numbers up to 100, which every type below holds exactly.
+X = np.random.default_rng(0).integers(0, 20, (60, 5)).cumsum(axis=1).astype(float)
+FRAME = pd.DataFrame(X / 8, columns=list("abcde"))
+S = np.cov(X, rowvar=False, bias=True)
+
+
+def assert_reads_as(capfd, path, covariance, *flags):
+    """Without a penalty the estimate is the inverse, which depends on every number."""
+    output = path.with_name("precision.npy")
+    result = report(capfd, "fit", path, "--lambda", 0, "-o", output, *flags)
+    expected = np.linalg.inv(covariance)
+    np.testing.assert_allclose(np.load(output), expected, atol=1e-5 * expected.max())
+    return result
+
+
+@pytest.mark.parametrize(
+    "dtype", ["<f8", ">f8", "<f4", ">f4", "<f2", "i1", ">i2", "<i4", "<i8", "u1", ">u8"]
+)
+@pytest.mark.parametrize("order", "CF")
+def test_npy_of_every_type_and_order(capfd, tmp_path, dtype, order):
+    shifted = X if "u" in dtype else X - 40
+    np.save(tmp_path / "x.npy", shifted.astype(dtype, order=order))
+    assert assert_reads_as(capfd, tmp_path / "x.npy", S)["n_samples"] == 60
+
+
+SAMPLE_WRITERS = {
+    "plain.npz": lambda path: np.savez(path, X),
+    "mixed.npz": lambda path: np.savez_compressed(path, names=list("abcde"), X=X, n=60),
+    "plain.mat": lambda path: scipy.io.savemat(path, {"X": X.astype("u1")}),
+    "mixed.mat": lambda path: scipy.io.savemat(
+        path, {"about": "text", "samples": X, "n": 60, "s": {"a": 1}}, do_compression=True
+    ),
+    "sparse.mat": lambda path: scipy.io.savemat(path, {"X": scipy.sparse.csc_array(X)}),
+    "array.mtx": lambda path: scipy.io.mmwrite(path, X),
+    "coordinate.mtx": lambda path: scipy.io.mmwrite(path, scipy.sparse.coo_array(X)),
+    "savetxt.txt": lambda path: np.savetxt(path, X, header="a b c d e"),
+    "savetxt.txt.gz": lambda path: np.savetxt(path, X, delimiter="\t"),
+    "unnamed.csv": lambda path: pd.DataFrame(X).to_csv(path),
+    "unnamed.xlsx": lambda path: pd.DataFrame(X).to_excel(path),
+}
+
+
+@pytest.mark.parametrize("name", SAMPLE_WRITERS)
+def test_samples(capfd, tmp_path, name):
+    SAMPLE_WRITERS[name](tmp_path / name)
+    result = assert_reads_as(capfd, tmp_path / name, S)
+    assert (result["input"], result["n_samples"]) == ("data", 60)
+
+
+COVARIANCE_WRITERS = {
+    "s.npy": lambda path: np.save(path, S),
+    "s.mat": lambda path: scipy.io.savemat(path, {"S": S}),
+    "array.mtx": lambda path: scipy.io.mmwrite(path, S, symmetry="symmetric"),
+    "coordinate.mtx": lambda path: scipy.io.mmwrite(path, scipy.sparse.coo_array(S)),
+    "tril.txt": lambda path: np.savetxt(path, np.tril(S)),
+    "s.csv": lambda path: pd.DataFrame(S).to_csv(path),
+    "s.xlsx": lambda path: pd.DataFrame(S, FRAME.columns, FRAME.columns).to_excel(path),
+}
+
+
+@pytest.mark.parametrize("name", COVARIANCE_WRITERS)
+def test_covariance_matrices(capfd, tmp_path, name):
+    COVARIANCE_WRITERS[name](tmp_path / name)
+    assert assert_reads_as(capfd, tmp_path / name, S)["input"] == "covariance"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"index": False, "sep": ";", "decimal": ",", "encoding": "utf-8-sig"},
+        {"sep": "\t", "encoding": "utf-16", "lineterminator": "\r\n"},
+        {"sep": " ", "index_label": False, "quoting": 2},
+    ],
+)
+def test_text_from_pandas(capfd, tmp_path, options):
+    FRAME.to_csv(tmp_path / "x.csv", **options)
+    assert assert_reads_as(capfd, tmp_path / "x.csv", S / 64)["names"] == list("abcde")
+
+
+def test_a_workbook_as_people_keep_one(capfd, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first", 2020])
+    sheet = book.create_sheet("data")
+    for row in [["Measurements"], [], [None, "when", "who", *FRAME.columns]]:
+        sheet.append(row)
+    for k, (first, *rest) in enumerate(FRAME.to_numpy().tolist()):
+        typed_as_text = f"{first:.4f}".replace(".", ",")
+        sheet.append([None, datetime.date(2020, 1, 1 + k % 28), f"p{k}", typed_as_text, *rest])
+    book.save(path := tmp_path / "x.xlsx")
+    result = assert_reads_as(capfd, path, S / 64)
+    assert result["names"] == list("abcde")
+    assert "'when' (text), 'who' (text)" in "".join(result["notes"])
+    assert "'data'" in run(capfd, "fit", path, "--sheet", "other", status=1).err
+
+    sheet["F9"] = "lost"
+    book.save(path)
+    assert "line 9" in run(capfd, "fit", path, status=1).err
+
+
+@pytest.mark.parametrize("save", [np.savez, lambda path, **arrays: scipy.io.savemat(path, arrays)])
+def test_one_of_several_arrays_must_be_named(capfd, tmp_path, save):
+    with open(path := tmp_path / "x", "wb") as file:
+        save(file, first=X[:9], second=X)
+    assert "('first', 'second'); choose one with --array" in run(capfd, "fit", path, status=1).err
+    assert_reads_as(capfd, path, S, "--array", "second")
+
+
+UNSUPPORTED = {
+    "v4.mat": (lambda path: scipy.io.savemat(path, {"X": X}, format="4"), "version 4"),
+    "v73.mat": (lambda path: path.write_bytes(b"MATLAB 7.3 MAT-file".ljust(600)), "-v7"),
+    "complex.mat": (lambda path: scipy.io.savemat(path, {"X": X * 1j}), "complex"),
+    "struct.mat": (lambda path: scipy.io.savemat(path, {"s": {"X": X}}), "struct"),
+    "cube.npy": (lambda path: np.save(path, np.ones((2, 3, 4))), "two dimensions"),
+    "objects.npy": (lambda path: np.save(path, X.astype(object)), "astype(float)"),
+    "records.npy": (lambda path: np.save(path, FRAME.to_records()), "named fields"),
+    "sparse.npz": (lambda path: scipy.sparse.save_npz(path, scipy.sparse.csr_array(S)), "mmwrite"),
+    "x.pkl": (FRAME.to_pickle, "pickle"),
+    "x.csv.bz2": (FRAME.to_csv, "bzip2"),
+    "x.csv.zip": (FRAME.to_csv, "unpack"),
+}
+
+
+@pytest.mark.parametrize("name", UNSUPPORTED)
+def test_what_is_not_supported_is_named(capfd, tmp_path, name):
+    write, phrase = UNSUPPORTED[name]
+    write(tmp_path / name)
+    assert phrase in run(capfd, "fit", tmp_path / name, status=1).err.split(name)[-1]
+
+
+@pytest.mark.parametrize(
+    "name", ["plain.npz", "mixed.mat", "plain.mat", "array.mtx", "savetxt.txt.gz", "unnamed.xlsx"]
+)
+def test_a_file_that_was_cut_short_is_refused(capfd, tmp_path, name):
+    SAMPLE_WRITERS[name](path := tmp_path / name)
+    path.write_bytes(path.read_bytes()[:-30])
+    assert "cut short" in run(capfd, "fit", path, status=1).err
+
+
+def test_standard_input(capfd, tmp_path):
+    FRAME.to_csv(path := tmp_path / "x.csv")
+    piped = gzip.compress(path.read_bytes())
+    done = subprocess.run([*COMMAND, "fit", "-"], input=piped, capture_output=True, check=True)
+    assert done.stdout.decode() == run(capfd, "fit", path).out

@@ -1,0 +1,108 @@
+"""Other libraries read what the command writes, and a failure harms nothing."""
+
+import io
+import os
+import subprocess
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+
+from cli_support import COMMAND, WINE, report, run
+
+AWKWARD = ['a "b", c', "x<y & z>", "=1+1", "007", "é;漢", "two\nlines", "#1", "back\\", "-x", "NA"]
+
+
+def read_csv(source, **options):
+    return pd.read_csv(source, float_precision="round_trip", keep_default_na=False, **options)
+
+
+@pytest.fixture
+def awkward(tmp_path):
+    frame = pd.read_csv(WINE).iloc[:, : len(AWKWARD)].set_axis(AWKWARD, axis=1)
+    frame.to_csv(tmp_path / "x.csv", index=False)
+    return tmp_path / "x.csv"
+
+
+def test_every_format_holds_the_same_precision_to_the_last_bit(capfd, tmp_path):
+    for extension in ["npy", "csv", "tsv", "mtx"]:
+        result = report(capfd, "fit", WINE, "-o", tmp_path / f"p.{extension}")
+    precision = np.load(tmp_path / "p.npy")
+    table = read_csv(tmp_path / "p.csv", index_col=0)
+    assert list(table.index) == list(table.columns) == result["names"]
+    assert np.array_equal(table, precision)
+    assert np.array_equal(read_csv(tmp_path / "p.tsv", index_col=0, sep="\t"), precision)
+    sparse = scipy.io.mmread(tmp_path / "p.mtx", spmatrix=False)
+    assert np.array_equal(sparse.toarray(), precision)
+    assert sparse.nnz == 12 + 2 * len(result["edges"]) < 144
+    for edge in result["edges"]:
+        assert table.loc[edge["source"], edge["target"]] == edge["precision"]
+
+
+def test_networkx_reads_the_graph_with_its_names(capfd, tmp_path, awkward):
+    result = report(capfd, "fit", awkward, "--edges", tmp_path / "g.graphml")
+    graph = nx.read_graphml(tmp_path / "g.graphml")
+    assert list(graph) == result["names"] == AWKWARD
+    assert not graph.is_directed()
+    assert graph.number_of_edges() == len(result["edges"]) > 10
+    for edge in result["edges"]:
+        assert graph.edges[edge.pop("source"), edge.pop("target")] == edge
+
+
+def test_csv_edges_are_exact_and_hold_no_formula(capfd, tmp_path, awkward):
+    expected = pd.DataFrame(report(capfd, "fit", awkward)["edges"])
+    printed = run(capfd, "fit", awkward, "--edges", tmp_path / "g.csv").out
+    assert printed == (tmp_path / "g.csv").read_text(encoding="utf-8")
+    edges = read_csv(io.StringIO(printed))
+    guarded = expected.replace({"=1+1": "'=1+1", "-x": "'-x"})[edges.columns]
+    assert edges.to_dict() == guarded.to_dict()
+    assert "'=1+1" in {*edges.source, *edges.target}
+
+
+def test_dot_quotes_every_name(capfd, tmp_path, awkward):
+    result = report(capfd, "fit", awkward, "--edges", tmp_path / "g.dot")
+    text = (tmp_path / "g.dot").read_text(encoding="utf-8")
+    assert text.startswith('graph {\n  "a \\"b\\", c";\n  "x<y & z>";\n')
+    assert '  "back\\\\";\n' in text
+    assert text.count('" -- "') == len(result["edges"])
+
+
+def test_awkward_names_come_back_in(capfd, tmp_path, awkward):
+    precision, edges = tmp_path / "p.csv", tmp_path / "g.csv"
+    run(capfd, "fit", awkward, "-o", precision, "--edges", edges)
+    assert report(capfd, "certify", awkward, precision)["notes"] == []
+    required = report(capfd, "fit", awkward, "--lambda", 100, "--require", edges)
+    assert required["n_edges"] == len(read_csv(edges))
+
+
+def test_a_failed_run_leaves_old_files_alone(capfd, tmp_path):
+    (old := tmp_path / "p.csv").write_text("old")
+    (data := tmp_path / "x.csv").write_text(content := "a,b,c\n1,2,3\n1,5,4\n1,7,9\n1,1,2\n")
+    run(capfd, "fit", data, "-o", old, "--edges", tmp_path / "g.dot", status=1)
+    run(capfd, "fit", WINE, "-o", old, "--edges", tmp_path / "absent" / "g.dot", status=1)
+    run(capfd, "fit", WINE, "-o", old, "--edges", old, status=2)
+    run(capfd, "fit", WINE, "-o", tmp_path / "p.xlsx", status=2)
+    run(capfd, "fit", data, "--drop", "a", "-o", data, status=2)
+    assert (old.read_text(), data.read_text()) == ("old", content)
+    assert sorted(tmp_path.iterdir()) == [old, data]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
+def test_a_replaced_file_keeps_its_link_and_mode(capfd, tmp_path):
+    (target := tmp_path / "target.npy").touch(mode=0o600)
+    (link := tmp_path / "link.npy").symlink_to(target)
+    run(capfd, "fit", WINE, "-o", link)
+    assert link.is_symlink()
+    assert (np.load(target).shape, target.stat().st_mode & 0o777) == ((12, 12), 0o600)
+
+
+def test_a_closed_pipe_is_not_a_failure(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*COMMAND, "fit", WINE, "-o", tmp_path / "p.npy"]
+    status = subprocess.call(command, stdout=writer, stderr=writer)
+    os.close(writer)
+    assert status == 0
+    assert np.load(tmp_path / "p.npy").shape == (12, 12)
