@@ -83,7 +83,7 @@ class Estimator(EmpiricalCovariance):
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A setting that is newer than the pickle takes its default.
         defaults = self.__init__.__kwdefaults__ or {}  # type: ignore[misc]
-        vars(self).update(defaults, **unpack(state))
+        self.__dict__.update(defaults, **unpack(state))
 
     def _fitted(self) -> Fit:
         check_is_fitted(self)

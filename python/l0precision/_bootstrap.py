@@ -140,8 +140,7 @@ def bootstrap(
     fits = [refit for refits in found for refit in refits]
     if not fits:
         raise ValueError("every resample was constant; use more samples or more resamples")
-    told = {kind for kind, _ in fit._notices}
-    notices = [[n for n in refit._notices if n[0] not in told] for refit in fits]
+    notices = [[n for n in refit._notices if n not in fit._notices] for refit in fits]
     warn(summarise(notices, "resamples"))
     return _combine(fit, fits, samples.shape[1], confidence)
 

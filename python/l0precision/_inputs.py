@@ -60,9 +60,12 @@ def as_floats(matrix: MatrixLike, what: str) -> Floats:
     if array.ndim != 2:
         raise ValueError(f"{what} must have 2 dimensions, but its shape is {array.shape}")
     try:
-        return np.require(np.ma.filled(array.astype(float, copy=False), np.nan), float, "AE")
+        array = array.astype(float, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{what} must hold numbers only: {error}") from None
+    if hasattr(array, "mask"):
+        array = np.ma.filled(array, np.nan)
+    return np.require(array, float, ["ALIGNED", "ENSUREARRAY"])
 
 
 def _frame_values(frame: Any, what: str) -> Any:
@@ -155,7 +158,7 @@ def as_symmetric(matrix: MatrixLike, what: str, names: Names = None) -> Floats |
 
 def core_options(names: Names, options: Mapping[str, Any]) -> dict[str, Any]:
     """The user's keywords, with matrices converted and the variables' names added."""
-    core = dict(options, names=names and [str(name) for name in names])
+    core: dict[str, Any] = dict(options, names=names and [str(name) for name in names])
     if core.get("penalty_weights") is not None:
         core["penalty_weights"] = in_order(core["penalty_weights"], names, "penalty_weights")
     if core.get("init") is not None:

@@ -116,7 +116,7 @@ def stars(
         raise ValueError("no subsample gave a sparse graph; raise the penalties or subsample_size")
     instability = np.array([np.sum(4 * f * (1 - f)) / n_pairs for _, f in counted])
 
-    n_stable = np.count_nonzero(np.maximum.accumulate(instability) <= threshold)
+    n_stable = int(np.sum(np.maximum.accumulate(instability) <= threshold))
     chosen = max(n_stable - 1, 0)
     fit, shares = fits[chosen], dict(zip(*counted[chosen], strict=True))
     frequency = np.array([shares.get(key, 0.0) for key in pair_keys(fit, n_columns)])
@@ -125,7 +125,8 @@ def stars(
         end, cure = ("smallest", "lower") if n_stable else ("largest", "raise")
         text = (
             f"the instability is {instability[chosen]:.3g} at the {end} penalty tried, "
-            f"{fit.lam:.4g}, and the threshold is {threshold:g}; {cure} the threshold or the penalties"
+            f"{fit.lam:.4g}, and the threshold is {threshold:g}; "
+            f"{cure} the threshold or the penalties"
         )
         warn([("convergence", text)])
     return Stars(fit, frequency, Path(fits[: len(instability)]), instability, threshold)

@@ -1,5 +1,6 @@
 """The partial correlations as a matrix."""
 
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -55,10 +56,10 @@ def heatmap(
     ax.figure.colorbar(image, ax=ax, label="partial correlation", shrink=0.7, extend=extend)
 
     starts = np.cumsum([0, *map(len, blocks)]) - 0.5
-    for low, high in zip(starts[:-1], starts[1:], strict=True) if grouped else ():
+    for low, high in pairwise(starts) if grouped else ():
         ax.plot([low, high, high, low, low], [low, low, high, high, low], NEUTRAL, linewidth=0.6)
     if is_labelled:
-        _name_ticks(ax, np.arange(size) * 1.0, [label(fit.variables[row]) for row in rows])
+        _name_ticks(ax, np.arange(size, dtype=float), [label(fit.variables[row]) for row in rows])
     elif grouped:
         _name_ticks(ax, (starts[:-1] + starts[1:]) / 2, list(grouped))
     else:

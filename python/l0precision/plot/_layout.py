@@ -10,63 +10,98 @@ from scipy.spatial import KDTree
 from .._fit import optional
 from .._inputs import Floats, Integers
 
-_DIRECTIONS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+# Up to this many nodes, each can have a name and room of its own.
+SMALL = 60
+_DIRECTIONS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
 def arrange(size: int, pairs: Integers, strengths: Floats) -> Floats:
-    """Points in about the unit disc: strong edges short, and no two nodes close together."""
-    networkx = optional("networkx")
-    graph = networkx.empty_graph(size)
-    weights = (strengths / strengths.max(initial=1e-300)) ** 1.5
-    graph.add_weighted_edges_from(zip(*pairs.T.tolist(), weights.tolist(), strict=True))
-    # A hidden hub keeps separate components from flying apart.
-    graph.add_weighted_edges_from((size, node, 0.01) for node in range(size))
-    found = networkx.spring_layout(graph, iterations=300 if size < 500 else 60, seed=0)
-    points = np.array([found[node] for node in range(size)])
-    points -= points.mean(axis=0)
-    # Evening out the distances from the centre lets the core fill the picture.
-    radii = np.hypot(*points.T) + 1e-12
-    points *= (np.sqrt((np.argsort(np.argsort(radii)) + 0.5) / size) / radii)[:, None]
-    return _spread(points, gap=(1.7 if size <= 60 else 1.1) / np.sqrt(size))
-
-
-def _spread(points: Floats, gap: float) -> Floats:
-    for _ in range(60):
-        i, j = KDTree(points).query_pairs(gap, output_type="ndarray").T
-        apart = points[i] - points[j]
-        push = 0.3 * apart * (gap / (np.hypot(*apart.T) + 1e-12) - 1)[:, None]
-        np.add.at(points, i, push)
-        np.add.at(points, j, -push)
+    """The linked nodes in about the unit disc, and the isolated ones in rows below it."""
+    points = np.zeros((size, 2))
+    linked = np.unique(pairs)
+    if len(linked):
+        points[linked] = _arrange_linked(len(linked), np.searchsorted(linked, pairs), strengths)
+    isolated = np.setdiff1d(np.arange(size), linked)
+    per_row = 7 if size <= SMALL else int(2 * np.sqrt(size))
+    row, column = np.divmod(np.arange(len(isolated)), per_row)
+    across = (column - column.max(initial=0) / 2) * 2 / (per_row - 1)
+    points[isolated] = np.column_stack([across, points[:, 1].min() - 0.25 - row * 1.4 / per_row])
     return points
 
 
+def _arrange_linked(size: int, pairs: Integers, strengths: Floats) -> Floats:
+    networkx = optional("networkx")
+    graph = networkx.empty_graph(size)
+    weights = (strengths / np.quantile(strengths, 0.9)).clip(max=1) ** 2
+    graph.add_weighted_edges_from(zip(*pairs.T.tolist(), weights.tolist(), strict=True))
+    # A hidden hub keeps separate components from flying apart.
+    graph.add_weighted_edges_from((size, node, 0.01) for node in range(size))
+    found = networkx.spring_layout(graph, iterations=300 if size <= SMALL else 100, seed=0)
+    points = np.array([found[node] for node in range(size)])
+    points -= np.median(points, axis=0)
+    # Evening out the distances from the centre lets the core fill the picture.
+    radii = np.hypot(*points.T) + 1e-12
+    points *= (np.sqrt((np.argsort(np.argsort(radii)) + 0.5) / size) / radii)[:, None]
+    for _ in range(60):
+        _part_nodes(points, gap=(1.6 if size <= SMALL else 0.8) / np.sqrt(size))
+        if size <= SMALL:
+            _part_nodes_from_edges(points, pairs, gap=0.4 / np.sqrt(size))
+    return points
+
+
+def _part_nodes(points: Floats, gap: float) -> None:
+    i, j = KDTree(points).query_pairs(gap, output_type="ndarray").T
+    push = _push(points[i] - points[j], gap)
+    np.add.at(points, i, push)
+    np.add.at(points, j, -push)
+
+
+def _part_nodes_from_edges(points: Floats, pairs: Integers, gap: float) -> None:
+    """An edge that runs under a node would seem to end there."""
+    start, along = points[pairs[:, 0]], points[pairs[:, 1]] - points[pairs[:, 0]]
+    offset = points[:, None] - start
+    share = (offset * along).sum(axis=2) / ((along**2).sum(axis=1) + 1e-12)
+    node, edge = np.nonzero((share > 0.05) & (share < 0.95))
+    push = _push(offset[node, edge] - share[node, edge, None] * along[edge], gap)
+    np.add.at(points, node, push)
+
+
+def _push(apart: Floats, gap: float) -> Floats:
+    shortfall = (gap / (np.hypot(*apart.T) + 1e-12) - 1).clip(0)
+    return np.asarray(0.3 * apart * shortfall[:, None])
+
+
 def write_labels(
-    ax: Axes, points: Floats, labels: Sequence[tuple[int, str]], radius: float, font_size: float
+    ax: Axes,
+    points: Floats,
+    labels: Sequence[tuple[int, str]],
+    edges: tuple[Integers, Floats],
+    radius: float,
 ) -> None:
-    """Put each label on the side of its node where it covers least. Lengths are in points."""
-    ax.apply_aspect()
+    """Put each label on the side of its node where it hides least. Lengths are in points."""
+    font_size = 10 if len(points) <= 20 else 8.5
     nodes = ax.transData.transform(points) * 72 / ax.figure.dpi
-    centre = nodes.mean(axis=0)
-    boxes = np.hstack([nodes - radius, nodes + radius])
-    directions = np.array(_DIRECTIONS)
+    # What a label should not hide, as boxes with a price for each square point.
+    pairs, strengths = edges
+    dots = np.linspace(nodes[pairs[:, 0]], nodes[pairs[:, 1]], 40 if len(points) <= SMALL else 0)
+    dots = dots.reshape(-1, 2)
+    boxes = np.vstack([np.hstack([at - r, at + r]) for at, r in ((nodes, radius), (dots, 2))])
+    prices = np.concatenate([np.full(len(nodes), 3.0), np.resize(strengths, len(dots))])
+    gaps = _DIRECTIONS / np.hypot(*_DIRECTIONS.T)[:, None] * (radius + 1.5)
     for node, text in labels:
         half = np.array([0.3 * len(text), 0.6]) * font_size
-        gaps = directions / np.hypot(*directions.T)[:, None] * (radius + 1.5)
-        middles = nodes[node] + gaps + directions * half
+        middles = nodes[node] + gaps + _DIRECTIONS * half
         low, high = middles - half, middles + half
         overlap = np.minimum(high[:, None], boxes[:, 2:]) - np.maximum(low[:, None], boxes[:, :2])
-        # Names weigh more than nodes, and among equals the outer side has fewer edges.
-        weight = np.where(np.arange(len(boxes)) < len(nodes), 1, 10)
-        outward = np.abs(gaps + nodes[node] - centre).sum(axis=1)
-        side = np.argmin(overlap.clip(0).prod(axis=2) @ weight - 0.01 * outward)
-        boxes = np.vstack([boxes, [*low[side], *high[side]]])
+        side = np.argmin(overlap.clip(0).prod(axis=2) @ prices)
+        boxes, prices = np.vstack([boxes, [*low[side], *high[side]]]), np.append(prices, 20)
         ax.annotate(
             text,
             points[node],
             gaps[side],
             textcoords="offset points",
-            ha=("center", "left", "right")[directions[side, 0]],
-            va=("center", "bottom", "top")[directions[side, 1]],
+            ha=("center", "left", "right")[_DIRECTIONS[side, 0]],
+            va=("center", "bottom", "top")[_DIRECTIONS[side, 1]],
             fontsize=font_size,
             path_effects=[withStroke(linewidth=3, foreground="white")],
             zorder=4,

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from .._fit import Fit
 from .._inputs import Floats, positions
-from ._layout import arrange, write_labels
+from ._layout import SMALL, arrange, write_labels
 from ._style import (
     NEGATIVE,
     NEUTRAL,
@@ -25,7 +25,6 @@ from ._style import (
     members,
 )
 
-_MOST_LABELLED = 60
 _HUBS_LABELLED = 25
 _MOST_ARRANGED = 5000
 
@@ -70,7 +69,7 @@ def network(
 
     side = float(np.clip(4.5 + 0.35 * np.sqrt(size), 5.5, 10))
     ax = axes(ax, side + 2.5, side)
-    radius = float(np.clip(45 / np.sqrt(size), 1, 7)) + 0.8
+    radius = float(np.clip(55 / np.sqrt(size), 1, 6)) + 0.8
     keys = _draw_edges(ax, points[pairs], partials, widest=radius)
     style: dict[str, Any] = {"s": 4 * radius**2, "edgecolors": "white", "linewidths": 0.5}
     if not grouped:
@@ -80,10 +79,10 @@ def network(
         keys.append(Line2D([], [], color=colour, marker=marker, linestyle="", label=name))
     if keys:
         ax.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    ax.margins(*((0.16, 0.07) if size <= _MOST_LABELLED else (0.03, 0.03)))
+    ax.margins(*((0.16, 0.07) if size <= SMALL else (0.03, 0.03)))
     ax.set_axis_off()
     named = [(row, label(fit.variables[row])) for row in _rows_to_name(fit, labels)]
-    write_labels(ax, points, named, radius, font_size=10 if size <= 20 else 8.5)
+    write_labels(ax, points, named, (pairs, np.abs(partials)), radius)
     return ax
 
 
@@ -100,6 +99,10 @@ def _draw_edges(ax: Axes, segments: Any, partials: Floats, widest: float) -> lis
         return colours, 0.2 + widest * share
 
     colours, widths = style(partials)
+    if len(partials) > 300:
+        # In a crowd, the long edges would hide the structure that the short ones show.
+        lengths = np.hypot(*(segments[:, 0] - segments[:, 1]).T) + 1e-12
+        colours[:, 3] *= (np.median(lengths) / lengths).clip(0.3, 1)
     ax.add_collection(LineCollection(segments, colors=colours, linewidths=widths, zorder=1))
     examples = np.array([float(f"{strongest * share:.1g}") for share in (0.9, 0.2, -0.2, -0.9)])
     return [Line2D([], [], linestyle="", label="partial correlation")] + [
@@ -114,5 +117,5 @@ def _rows_to_name(fit: Fit, labels: bool | Collection[Hashable] | None) -> list[
     degrees = np.bincount(fit._pairs.ravel(), minlength=len(fit.columns))
     rows: list[int] = np.argsort(-degrees, kind="stable").tolist()
     if labels is None:
-        return rows if len(rows) <= _MOST_LABELLED else rows[:_HUBS_LABELLED]
+        return rows if len(rows) <= SMALL else rows[:_HUBS_LABELLED]
     return rows if labels else []

@@ -1,4 +1,4 @@
-"""What the pictures share. Colours are Okabe and Ito's and Paul Tol's, safe for colour blindness."""
+"""What the pictures share. The colour-blind-safe colours are Okabe and Ito's and Paul Tol's."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import cycle
@@ -36,7 +36,7 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+    return pyplot.subplots(figsize=(width, height), layout="compressed")[1]
 
 
 def label(name: Hashable) -> str:

@@ -1,0 +1,116 @@
+"""What the pictures hold."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose, assert_array_equal
+
+import l0precision as l0
+from cases import chain, covariance, named, wine
+from l0precision import plot
+
+BLUE, ORANGE = "#0072b2", "#d55e00"
+
+
+@pytest.fixture
+def ax():
+    return Figure((8, 6), layout="constrained").subplots()
+
+
+@pytest.fixture(scope="module")
+def model():
+    return l0.GraphicalL0().fit(wine())
+
+
+def texts(artists):
+    return [artist.get_text() for artist in artists]
+
+
+def test_the_network_shows_sign_strength_and_names_that_do_not_collide(model, ax):
+    assert plot.network(model, ax=ax) is ax
+    lines, edges = ax.collections[0], model.edges_[::-1]
+    signs = [BLUE if edge.partial_correlation > 0 else ORANGE for edge in edges]
+    assert [to_hex(colour) for colour in lines.get_colors()] == signs
+    assert (np.diff(lines.get_linewidths()) > 0).all()
+    where = {text.get_text(): text.xy for text in ax.texts}
+    assert set(where) == set(wine().columns)
+    assert_allclose(lines.get_segments(), [[where[e.source], where[e.target]] for e in edges])
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_the_network_takes_groups_a_threshold_labels_and_a_layout(model, ax):
+    layout = {name: (column, column**2) for column, name in enumerate(wine().columns)}
+    groups = {"pH": "acid", "citric_acid": "acid"}
+    plot.network(model, ax=ax, groups=groups, threshold=0.3, labels=["pH"], layout=layout)
+    lines, others, acids = ax.collections
+    assert len(lines.get_segments()) == sum(abs(e.partial_correlation) > 0.3 for e in model.edges_)
+    assert_array_equal(acids.get_offsets(), [(2, 4), (8, 64)])
+    assert len(others.get_offsets()) == 10
+    assert texts(ax.get_legend().texts)[-2:] == ["other", "acid"]
+    assert texts(ax.texts) == ["pH"]
+
+
+def test_a_large_network_names_only_its_hubs(ax):
+    assert len(plot.network(l0.GraphicalL0().fit(chain(p=80)), ax=ax).texts) == 25
+
+
+def test_the_heat_map_keeps_names_with_their_values(model, ax):
+    assert plot.heatmap(model, ax=ax, order="cluster") is ax
+    names = texts(ax.get_yticklabels())
+    assert abs(names.index("free_sulfur_dioxide") - names.index("total_sulfur_dioxide")) == 1
+    rows = wine().columns.get_indexer(names)
+    assert_array_equal(
+        ax.images[0].get_array().filled(1), model.partial_correlation_[rows][:, rows]
+    )
+
+
+def test_the_heat_map_gathers_groups(ax):
+    plot.heatmap(l0.GraphicalL0().fit(chain(p=5)), ax=ax, groups=list("ababa"))
+    assert texts(ax.get_xticklabels()) == ["0", "2", "4", "1", "3"]
+
+
+def test_the_path_marks_its_lowest_ebic(ax):
+    path = l0.path_samples(chain())
+    curve, mark = plot.path(path, ax=ax).lines
+    assert_allclose(curve.get_ydata(), path.ebic - path.best.ebic)
+    assert list(mark.get_xdata()) == [path.best.lam]
+
+
+def test_a_path_without_an_ebic_shows_its_edges(ax):
+    path = l0.path(covariance(chain()))
+    assert_array_equal(plot.path(path, ax=ax).lines[0].get_ydata(), path.n_edges)
+
+
+def test_stability_shows_each_interval(ax):
+    result = l0.bootstrap(named(chain()), 10, random_state=0)
+    intervals = plot.stability(result, ax=ax).collections[0].get_segments()
+    assert_allclose(np.array(intervals)[:, :, 0], [edge[-2:] for edge in result.edges[:7]])
+    assert texts(ax.get_yticklabels())[0].startswith(result.edges[0].source)
+
+
+@pytest.mark.parametrize("p", [1, 2, 3])
+@pytest.mark.parametrize("lam", [0.01, 100])
+def test_tiny_and_empty_graphs_with_odd_names_are_drawn(p, lam):
+    samples = named(chain(p=p)).rename(columns={"v0": r"$\nothing$"})
+    result = l0.bootstrap(samples, 2, lam=lam)
+    figure = Figure()
+    network, heatmap, path, stability = figure.subplots(4)
+    assert len(plot.network(result, ax=network).texts) == p
+    plot.heatmap(result, ax=heatmap, order="cluster")
+    plot.path(l0.path_samples(samples, [lam]), ax=path)
+    plot.stability(result, ax=stability)
+    figure.draw_without_rendering()
+
+
+def test_wrong_arguments_are_named(model, ax):
+    with pytest.raises(TypeError, match="not ndarray"):
+        plot.network(model.precision_, ax=ax)
+    with pytest.raises(ValueError, match="groups must"):
+        plot.network(model, ax=ax, groups=["a", "b"])
+    with pytest.raises(ValueError, match="order is 'size'"):
+        plot.heatmap(model, ax=ax, order="size")
