@@ -106,7 +106,7 @@ impl SparseSymmetric {
         self.diagonal.iter().copied().chain(self.upper.iter().map(|entry| entry.2)).collect()
     }
 
-    fn factor(&self) -> Result<Factor, Error> {
+    pub(crate) fn factor(&self) -> Result<Factor, Error> {
         let elimination = Arc::new(Elimination::new(self.size(), &self.pairs())?);
         Factor::new(&elimination, &self.values()).map_err(|pivot| Error::NotPositiveDefinite {
             what: "the precision matrix",

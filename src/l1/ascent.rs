@@ -4,7 +4,7 @@ use faer::Mat;
 
 use super::lasso::{Lasso, Scratch, Singular, Term};
 use crate::fit::{Halt, Solution};
-use crate::paper::loss;
+use crate::paper::{explained, trace};
 use crate::{Error, Settings, SparseSymmetric, Status};
 
 /// With less than this share of a variable's variance unexplained, `W` is singular up to rounding.
@@ -32,7 +32,8 @@ pub(super) fn maximize(
     let evaluate = |x: &SparseSymmetric| {
         let edges: f64 = x.upper.iter().map(|&(i, j, x)| prices[(i, j)] * x.abs()).sum();
         let on_diagonal: f64 = (0..p).map(|i| prices[(i, i)] * x.diagonal[i]).sum();
-        loss(x, |i, j| s[(i, j)]).map(|loss| (loss, loss + 2.0 * edges + on_diagonal))
+        let loss = trace(x, |i, j| s[(i, j)]) - x.log_det()?;
+        Ok::<_, Error>((loss, loss + 2.0 * edges + on_diagonal))
     };
     let mut status = if change > settings.tol { Status::MaxIter } else { Status::Converged };
     let (first, mut precision) = (evaluate(start)?, dual.precision());
@@ -131,5 +132,5 @@ impl Dual {
 }
 
 fn collinear(j: usize, terms: &[Term]) -> Halt {
-    crate::paper::explained(j, terms.iter().map(|t| (t.index, t.coefficient)))
+    explained(j, terms.iter().map(|t| (t.index, t.coefficient)))
 }

@@ -2,17 +2,18 @@
 
 use std::ops::Range;
 
-use faer::{Mat, MatRef};
+use faer::MatMut;
 use rayon::prelude::*;
 
-use super::{best_step, loss};
+use super::{best_step, trace};
+use crate::linalg::sparse::{Inverse, SelectedInverse};
 use crate::linalg::with_threads;
 use crate::moments::{Correlations, Moments};
 use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::{AsMatrix, Error, Ridge, Settings, SparseSymmetric};
 
-/// Columns judged together.
+/// Rows judged together.
 const PANEL: usize = 64;
 
 /// How near a precision matrix is to a fixed point of the paper's map. A fixed point is a strict
@@ -88,20 +89,19 @@ fn judge(
     let x = problem.standardize("the precision matrix", precision, ridge)?;
     let (correlations, penalty) = (moments.correlations.with_ridge(ridge)?, problem.penalty(lam));
 
-    let w = x.inverse()?;
-    let diagonal = w.diag().to_vec();
-    let w = MatRef::from_column_major_slice(w.as_slice().expect("a new array"), p, p);
-    let scan = Scan { correlations: &correlations, penalty, x: &x, diagonal: &diagonal };
-    let panels = (0..p).into_par_iter().step_by(PANEL).map(|first| {
-        let columns = first..p.min(first + PANEL);
+    let factor = x.factor()?;
+    let loss = trace(&x, |i, j| correlations.entry(i, j)) - factor.log_det();
+    let selected = SelectedInverse::new(factor);
+    let (inverse, diagonal) = (Inverse::new(&selected), selected.values().take(p).collect());
+    let scan = Scan { correlations, penalty, x: &x, inverse, diagonal };
+    let panels = (0..p).into_par_iter().step_by(PANEL).map_init(Vec::new, |space, first| {
         settings.monitor.check()?;
-        Ok(scan.panel(columns.clone(), w.get(.., columns)))
+        Ok(scan.panel(first..p.min(first + PANEL), space))
     });
     let panels = panels.collect::<Result<Vec<Worst>, Error>>()?;
-    let on_diagonal = diagonal.iter().map(|w| (w - 1.0).abs()).fold(0.0, f64::max);
+    let on_diagonal = scan.diagonal.iter().map(|w| (w - 1.0).abs()).fold(0.0, f64::max);
     let worst = panels.into_iter().fold(Worst::default(), Worst::merge);
 
-    let loss = loss(&x, |i, j| correlations.entry(i, j))?;
     Ok(Certificate {
         lam,
         objective: loss + penalty.total(&x) + problem.units_offset(ridge),
@@ -128,29 +128,38 @@ impl Worst {
 }
 
 struct Scan<'a> {
-    correlations: &'a Correlations,
+    correlations: Correlations,
     penalty: Penalty<'a>,
     x: &'a SparseSymmetric,
+    inverse: Inverse<'a>,
     /// The diagonal of the inverse.
-    diagonal: &'a [f64],
+    diagonal: Vec<f64>,
 }
 
 impl Scan<'_> {
-    /// Tries the map below the diagonal of some columns, given those columns of the inverse.
-    fn panel(&self, columns: Range<usize>, w: MatRef<f64>) -> Worst {
-        let (first, p, upper) = (columns.start, self.x.size(), &self.x.upper);
-        let mut s = Mat::zeros(p - first, columns.len());
-        self.correlations.block(first..p, columns.clone(), s.as_mut());
-        let mut entries = upper[upper.partition_point(|entry| entry.0 < first)..].iter().peekable();
+    /// Tries the map above the diagonal in some rows. Only those rows of `S` and `W` are formed.
+    fn panel(&self, rows: Range<usize>, space: &mut Vec<f64>) -> Worst {
+        let (first, height, p) = (rows.start, rows.len(), self.x.size());
+        space.resize(2 * height * p, 0.0);
+        let (w, s) = space.split_at_mut(height * p);
+        self.inverse.fill_rows(rows.clone(), &mut w.chunks_mut(height).collect::<Vec<_>>());
+        let block = MatMut::from_column_major_slice_mut(s, height, p).get_mut(.., first..);
+        self.correlations.block(rows.clone(), first..p, block);
+
+        let upper = &self.x.upper;
+        let row = |i| upper[upper.partition_point(|entry| entry.0 < i)..].iter().peekable();
+        let mut entries: Vec<_> = rows.clone().map(row).collect();
         let mut worst = Worst::default();
-        for j in columns {
-            for i in j + 1..p {
-                let (s_ij, w_ij) = (s[(i - first, j - first)], w[(i, j - first)]);
-                let x_ij = entries.next_if(|e| (e.0, e.1) == (j, i)).map_or(0.0, |e| e.2);
+        for j in first..p {
+            for (i, entries) in (first..j).zip(&mut entries) {
+                let x_ij = entries.next_if(|e| (e.0, e.1) == (i, j)).map_or(0.0, |e| e.2);
+                let (s_ij, w_ij) = (s[j * height + i - first], w[j * height + i - first]);
                 let (w_ii, w_jj) = (self.diagonal[i], self.diagonal[j]);
-                let (_, gain) = best_step(x_ij, s_ij, w_ii, w_jj, w_ij, self.penalty.edge(j, i));
-                let residual = if x_ij == 0.0 { 0.0 } else { (w_ij - s_ij).abs() };
-                worst = worst.merge(Worst { residual, gain, pair: Some((j, i)) });
+                let (_, gain) = best_step(x_ij, s_ij, w_ii, w_jj, w_ij, self.penalty.edge(i, j));
+                if x_ij != 0.0 || gain > 0.0 {
+                    let residual = if x_ij == 0.0 { 0.0 } else { (w_ij - s_ij).abs() };
+                    worst = worst.merge(Worst { residual, gain, pair: Some((i, j)) });
+                }
             }
         }
         worst

@@ -1,12 +1,17 @@
 //! The paper's algorithm: sweeps from the diagonal start until the objective stops changing.
 
+use std::sync::Arc;
+
 use faer::MatRef;
 
 use super::divergence::{Watch, around_largest};
 use super::sweep::{Visit, sweep};
+use super::trace;
 use crate::fit::{COLLINEAR_VARIANCE, Halt, Solution};
+use crate::linalg::require_memory;
+use crate::linalg::sparse::{Elimination, Factor, Inverse, SelectedInverse};
 use crate::penalty::Penalty;
-use crate::{Error, Settings, SparseSymmetric, Status};
+use crate::{Settings, SparseSymmetric, Status};
 
 /// This many sweeps visit every entry, whatever the support does.
 const FULL_SWEEPS: usize = 20;
@@ -20,26 +25,29 @@ pub(crate) fn descend(
     init: Option<&SparseSymmetric>,
     settings: &Settings,
 ) -> Result<Solution, Halt> {
-    let monitor = &settings.monitor;
-    let mut x = init.map_or_else(|| SparseSymmetric::identity(correlations.nrows()), in_range);
-    let mut objective = loss(correlations, &x)? + penalty.total(&x);
-    let mut objectives = vec![objective];
+    let (p, monitor) = (correlations.nrows(), &settings.monitor);
+    require_memory("the paper's method", p as f64 * p as f64, "use the default method")?;
+    let mut w = vec![0.0; p * p];
+    let start = init.map_or_else(|| SparseSymmetric::identity(p), in_range);
+    let mut current = Iterate::new(start, None, correlations)?;
+    let mut objectives = vec![current.loss + penalty.total(&current.x)];
     let (mut visit, mut status, mut watch) = (Visit::All, Status::MaxIter, Watch::default());
 
     for n_sweeps in 1..=settings.max_iter {
         // The inverse is rebuilt for every sweep, so its drift never outlives one.
-        let next = sweep(correlations, penalty, &x, &mut inverse(&x)?, visit, monitor)?;
-        let is_settled = support(&x).eq(support(&next));
-        x = next;
+        Inverse::new(&current.inverse).fill(&mut w);
+        let x = sweep(correlations, penalty, &current.x, &mut w, visit, monitor)?;
         watch.check(correlations, &x, n_sweeps)?;
+        let is_settled = x.pairs() == current.x.pairs();
+        current = Iterate::new(x, is_settled.then_some(current.pattern), correlations)?;
 
         // No step raises the objective, but rounding in its evaluation can seem to.
-        let before = objective;
-        objective = before.min(loss(correlations, &x)? + penalty.total(&x));
-        objectives.push(objective);
-        monitor.iteration(n_sweeps, objective, x.upper.len())?;
+        let before = objectives[n_sweeps - 1];
+        let after = before.min(current.loss + penalty.total(&current.x));
+        objectives.push(after);
+        monitor.iteration(n_sweeps, after, current.x.upper.len())?;
 
-        let is_flat = before - objective < settings.tol * before.abs().max(1.0);
+        let is_flat = before - after < settings.tol * before.abs().max(1.0);
         if is_flat && visit == Visit::All {
             status = Status::Converged;
             break;
@@ -47,8 +55,8 @@ pub(crate) fn descend(
         let is_due = n_sweeps < FULL_SWEEPS || (n_sweeps + 1) % FULL_EVERY == 0;
         visit = if is_settled && !is_flat && !is_due { Visit::NonZeros } else { Visit::All };
     }
-    let (loss, residual) = (objective - penalty.total(&x), residual(correlations, &x)?);
-    Ok(Solution { precision: x, objectives, loss, status, residual })
+    let residual = current.residual(correlations);
+    Ok(Solution { precision: current.x, objectives, loss: current.loss, status, residual })
 }
 
 /// The start, with any variable rescaled whose units are so far off that its steps would cancel.
@@ -60,29 +68,34 @@ fn in_range(init: &SparseSymmetric) -> SparseSymmetric {
     })
 }
 
-fn support(x: &SparseSymmetric) -> impl Iterator<Item = (usize, usize)> {
-    x.upper.iter().map(|&(i, j, _)| (i, j))
+/// A precision matrix, with what its Cholesky factor tells.
+struct Iterate {
+    x: SparseSymmetric,
+    pattern: Arc<Elimination>,
+    inverse: SelectedInverse,
+    /// `-log det X + tr(S X)`.
+    loss: f64,
 }
 
-fn loss(correlations: MatRef<f64>, x: &SparseSymmetric) -> Result<f64, Halt> {
-    super::loss(x, |i, j| correlations[(j, i)]).map_err(|error| halt(error, x))
-}
+impl Iterate {
+    /// `pattern` is that of an earlier iterate with the same support.
+    fn new(
+        x: SparseSymmetric,
+        pattern: Option<Arc<Elimination>>,
+        correlations: MatRef<f64>,
+    ) -> Result<Self, Halt> {
+        let analyse = || Elimination::new(x.size(), &x.pairs()).map(Arc::new);
+        let pattern = pattern.map_or_else(analyse, Ok)?;
+        // Every step keeps X positive definite, so only one on its way to infinity fails to factor.
+        let factor = Factor::new(&pattern, &x.values()).map_err(|_| around_largest(&x))?;
+        let loss = trace(&x, |i, j| correlations[(j, i)]) - factor.log_det();
+        Ok(Self { x, pattern, inverse: SelectedInverse::new(factor), loss })
+    }
 
-/// The largest `|W - S|` on the diagonal and the edges.
-fn residual(correlations: MatRef<f64>, x: &SparseSymmetric) -> Result<f64, Halt> {
-    let (p, w) = (x.size(), inverse(x)?);
-    let entries = support(x).chain((0..p).map(|i| (i, i)));
-    Ok(entries.map(|(i, j)| (w[i * p + j] - correlations[(j, i)]).abs()).fold(0.0, f64::max))
-}
-
-fn inverse(x: &SparseSymmetric) -> Result<Vec<f64>, Halt> {
-    Ok(x.inverse().map_err(|error| halt(error, x))?.into_raw_vec_and_offset().0)
-}
-
-/// Every step keeps `X` positive definite, so only one on its way to infinity fails to factor.
-fn halt(error: Error, x: &SparseSymmetric) -> Halt {
-    match error {
-        Error::NotPositiveDefinite { .. } => around_largest(x),
-        other => other.into(),
+    /// The largest `|W - S|` on the diagonal and the edges.
+    fn residual(&self, correlations: MatRef<f64>) -> f64 {
+        let entries = (0..self.x.size()).map(|i| (i, i)).chain(self.x.pairs());
+        let gaps = entries.zip(self.inverse.values()).map(|(at, w)| (w - correlations[at]).abs());
+        gaps.fold(0.0, f64::max)
     }
 }

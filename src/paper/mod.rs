@@ -30,13 +30,10 @@ pub use inverse::update_inverse;
 pub(crate) use step::best_step;
 pub use step::{OffDiagonal, diagonal_minimizer};
 
-use crate::{Error, SparseSymmetric};
+use crate::SparseSymmetric;
 
-/// `-log det X + tr(S X)`, for an `S` with a unit diagonal and these other entries.
-pub(crate) fn loss(
-    x: &SparseSymmetric,
-    correlation: impl Fn(usize, usize) -> f64,
-) -> Result<f64, Error> {
+/// `tr(S X)`, for an `S` with a unit diagonal and these other entries.
+pub(crate) fn trace(x: &SparseSymmetric, correlation: impl Fn(usize, usize) -> f64) -> f64 {
     let edges: f64 = x.upper.iter().map(|&(i, j, value)| value * correlation(i, j)).sum();
-    Ok(x.diagonal.iter().sum::<f64>() + 2.0 * edges - x.log_det()?)
+    x.diagonal.iter().sum::<f64>() + 2.0 * edges
 }
