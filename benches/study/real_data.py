@@ -1,0 +1,158 @@
+"""l0 on real data: objectives, held-out likelihood against GraphicalLassoCV, and a known network.
+
+FOLDER holds the CSV files that docs/study.md lists. The tables are printed as Markdown.
+"""
+
+import argparse
+import multiprocessing
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.covariance import GraphicalLassoCV
+from sklearn.datasets import load_breast_cancer
+from sklearn.model_selection import KFold
+from tables import table
+
+from l0precision import GraphicalL0, GraphicalL0CV, metrics
+
+# The number of leading columns to use, where not all.
+FOR_OBJECTIVES = dict.fromkeys(
+    ["marks", "wine_red", "sachs", "bfi", "fmri_nitime", "isoprenoid", "breast_cancer"]
+) | {"stock_logreturns": None, "riboflavin": 1000}
+FOR_PREDICTION = dict.fromkeys(["wine_red", "sachs", "bfi", "fmri_nitime", "isoprenoid"]) | {
+    "stock_logreturns": 100,
+    "riboflavin": 100,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("--limit", type=float, default=300, help="seconds for a fit (300)")
+    parser.add_argument("--only", choices=["objectives", "prediction", "network"])
+    options = parser.parse_args()
+    sections = {
+        "objectives": (["Data", "n x p", "lam", "Paper's algorithm", "Search"], objectives),
+        "prediction": (
+            ["Data", "n x p", "GraphicalL0", "GraphicalL0CV", "GraphicalLassoCV"],
+            prediction,
+        ),
+        "network": (["Values", "Method", "Edges", "True", "F1", "True among strongest"], network),
+    }
+    with Worker(options.limit) as worker:
+        for name, (header, rows) in sections.items():
+            if options.only in (None, name):
+                print(f"## {name}\n\n{table(header, rows(options.folder, worker))}", flush=True)
+
+
+class Worker:
+    """Fits in another process, which can be stopped at the time limit."""
+
+    def __init__(self, limit: float) -> None:
+        self.limit = limit
+
+    def __enter__(self) -> "Worker":
+        self.pool = multiprocessing.get_context("spawn").Pool(1, warnings.simplefilter, ["ignore"])
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.pool.terminate()
+
+    def fit(self, model: Any, X: Any) -> Any:
+        """The fitted model, or None if time ran out."""
+        try:
+            return self.pool.apply_async(model.fit, [X]).get(self.limit)
+        except multiprocessing.TimeoutError:
+            self.__exit__()
+            self.__enter__()
+            return None
+
+
+def load(folder: Path, name: str, n_columns: int | None = None) -> Any:
+    if name == "breast_cancer":
+        return load_breast_cancer().data
+    return pd.read_csv(folder / f"{name}.csv").iloc[:, :n_columns].dropna().to_numpy(float)
+
+
+def standardised(X: Any, like: Any) -> Any:
+    return (X - like.mean(axis=0)) / like.std(axis=0)
+
+
+def objectives(folder: Path, worker: Worker) -> Iterator[list[str]]:
+    """L on the correlation matrix at the default penalty, and the edges."""
+
+    def cell(model: Any) -> str:
+        if model is None:
+            return "timed out"
+        ridge = f", ridge {model.ridge_:g}" if model.ridge_ else ""
+        return f"{model.objective_:.4f} ({len(model.edges_)}{ridge})" + " *" * (
+            not model.converged_
+        )
+
+    for name, n_columns in FOR_OBJECTIVES.items():
+        X = load(folder, name, n_columns)
+        models = [
+            worker.fit(GraphicalL0(method=m), standardised(X, X)) for m in ("paper", "search")
+        ]
+        lam = f"{models[1].lam_:.6f}" if models[1] else ""
+        yield [name, "{} x {}".format(*X.shape), lam, *map(cell, models)]
+
+
+def prediction(folder: Path, worker: Worker) -> Iterator[list[str]]:
+    """The held-out log-likelihood of a sample, and the edges, averaged over three folds."""
+
+    def cell(estimator: Any, X: Any) -> str:
+        outcomes = []
+        for train, test in KFold(3, shuffle=True, random_state=0).split(X):
+            model = worker.fit(estimator, standardised(X[train], X[train]))
+            if model is None:
+                return "timed out"
+            n_edges = np.count_nonzero(np.triu(model.precision_, 1))
+            outcomes.append((model.score(standardised(X[test], X[train])), n_edges))
+        return "{:.2f} ({:.0f})".format(*np.mean(outcomes, axis=0))
+
+    for name, n_columns in FOR_PREDICTION.items():
+        X = load(folder, name, n_columns)
+        estimators = GraphicalL0(), GraphicalL0CV(), GraphicalLassoCV()
+        yield [name, "{} x {}".format(*X.shape), *(cell(estimator, X) for estimator in estimators)]
+
+
+def network(folder: Path, worker: Worker) -> Iterator[list[str]]:
+    """Sachs et al.'s consensus edges: among all that are found, and among as many as there are."""
+    frame = pd.read_csv(folder / "sachs.csv")
+    truth = np.zeros((frame.shape[1],) * 2, bool)
+    for ends in pd.read_csv(folder / "sachs_consensus_edges.csv").to_numpy():
+        i, j = map(frame.columns.get_loc, ends)
+        truth[i, j] = truth[j, i] = True
+    upper = np.triu_indices(len(truth), 1)
+    is_true = truth[upper]
+    for values, X in {"raw": frame.to_numpy(), "log": np.log(frame.to_numpy())}.items():
+        for estimator in (
+            GraphicalL0(),
+            GraphicalL0(correlation="nonparanormal"),
+            GraphicalLassoCV(),
+        ):
+            model = worker.fit(estimator, standardised(X, X))
+            if model is None:
+                yield [values, repr(estimator), "timed out", "", "", ""]
+                continue
+            scale = np.sqrt(np.diag(model.precision_))
+            strength = np.abs(model.precision_ / np.outer(scale, scale))[upper]
+            found, strongest = strength > 0, np.argsort(-strength)[: is_true.sum()]
+            counts = found.sum(), is_true[found].sum()
+            f1, hits = metrics.f1_score(truth, model.precision_), (is_true & found)[strongest].sum()
+            yield [
+                values,
+                repr(estimator),
+                *map(str, counts),
+                f"{f1:.2f}",
+                f"{hits} of {is_true.sum()}",
+            ]
+
+
+if __name__ == "__main__":
+    main()
