@@ -14,9 +14,9 @@ from . import _core
 from ._fit import Fit, optional
 from ._gaussian import Gaussian
 from ._inputs import Floats, Integers, MatrixLike, as_floats, as_samples, names_of, positions
-from ._parallel import Seed, check_count, check_share, run, seeds
+from ._parallel import Seed, check_count, check_share
 from ._path import SampleOptions, sample_options
-from ._resampling import fit_draw, frequencies, pair_keys, presence
+from ._resampling import fit_draws, frequencies, pair_keys, presence
 from ._solve import announced
 from ._stored import public
 from ._warnings import summarise, warn
@@ -135,8 +135,17 @@ def bootstrap(
     core = sample_options(names, options, lam=lam)
     fit = announced(_core.solve(samples, True, core), names)
 
-    tasks = [(seed, size, subsample is None) for seed in seeds(random_state, n_resamples)]
-    found = run(fit_draw, samples, core, tasks, n_jobs=n_jobs, verbose=verbose, label="bootstrap")
+    found = fit_draws(
+        samples,
+        core,
+        count=n_resamples,
+        size=size,
+        replace=subsample is None,
+        random_state=random_state,
+        n_jobs=n_jobs,
+        verbose=verbose,
+        label="bootstrap",
+    )
     fits = [refit for refits in found for refit in refits]
     if not fits:
         raise ValueError("every resample was constant; use more samples or more resamples")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,11 +14,12 @@ from . import _core
 from ._base import Estimator
 from ._fit import Fit
 from ._inputs import MAX_ITER, TOL, Floats, Integers, MatrixLike, core_options, names_of
-from ._parallel import check_count, run
-from ._path import Correlation, Missing, SampleOptions
+from ._parallel import runner
+from ._path import Correlation, Lams, Missing, SampleOptions
 from ._resampling import fit_part
 from ._solve import Method, Ridge
 from ._stored import public
+from ._tuning import explore
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
 
 # A penalty at which no edge pays for itself.
 _HUGE_LAM = 1e3
+# For each penalty and ridge, the score and the number of edges in each fold.
+_Tried = dict[tuple[float, Ridge], Floats]
 
 
 @public
@@ -35,17 +39,15 @@ class GraphicalL0CV(Estimator):
 
     Parameters
     ----------
-    lams : int or sequence of float
-        The penalties to try, or how many to space from the extended BIC's down to `0.2 / n`.
-    ridges : sequence of float or "auto"
-        The ridges to try with each penalty.
+    lams : sequence of float, optional
+        The penalties to try. By default the extended BIC's, halved for as long as the score rises.
+    ridges : sequence of float or "auto", optional
+        The ridges to try with each penalty. By default it climbs a ladder from "auto" to 1, for as
+        long as the score rises.
     cv : int, splitter or iterable of (train, test), optional
         As everywhere in scikit-learn. By default 5 folds, not shuffled.
     n_jobs : int, optional
         joblib's number of workers.
-    max_edges : int, optional
-        A penalty that gives more edges than this in any fold is not scored. By default there is no
-        limit on penalties that are given, and one of 10 p on the others.
     verbose : bool, optional
         Whether to show a progress bar. By default one appears after two seconds.
     method, correlation, missing, penalty_weights, assume_centered, drop_constant, tol, max_iter, \
@@ -55,10 +57,10 @@ n_threads
     Attributes
     ----------
     cv_results_ : dict of ndarray
-        One entry for each pair of penalty and ridge, under the keys of `GridSearchCV`: `params`,
+        One entry for each pair that was tried, under the keys of `GridSearchCV`: `params`,
         `param_lam`, `param_ridge`, `split0_test_score` and so on, `mean_test_score`,
         `std_test_score` and `rank_test_score`; and `mean_n_edges`. A score is the mean
-        log-likelihood of the held-out samples, or NaN where the pair was not scored.
+        log-likelihood of the held-out samples, or NaN where the ridge was too small for a fold.
     best_index_ : int
     best_score_ : float
     best_params_ : dict
@@ -69,11 +71,10 @@ n_threads
     def __init__(
         self,
         *,
-        lams: int | Sequence[float] | Floats = 8,
-        ridges: Sequence[Ridge] = ("auto", 0.03, 0.1, 0.3),
+        lams: Lams = None,
+        ridges: Sequence[Ridge] | None = None,
         cv: Any = None,
         n_jobs: int | None = None,
-        max_edges: int | None = None,
         method: Method = "search",
         correlation: Correlation = "pearson",
         missing: Missing = "pairwise",
@@ -89,7 +90,6 @@ n_threads
         self.ridges = ridges
         self.cv = cv
         self.n_jobs = n_jobs
-        self.max_edges = max_edges
         self.method = method
         self.correlation = correlation
         self.missing = missing
@@ -107,74 +107,89 @@ n_threads
         options = core_options(names, {name: getattr(self, name) for name in _SETTINGS})
         # This checks the input and the settings, so that errors speak of all the rows.
         empty = Fit(_names=names, **_core.solve(samples, True, dict(options, lam=_HUGE_LAM)))
-        lams, max_edges = self._grid(empty)
-        ridges = self._ridges()
         splits = list(check_cv(self.cv).split(samples, y, groups))
-
-        grid = dict(options, lams=lams, max_edges=max_edges)
-        tasks = [(ridge, train, test) for ridge in ridges for train, test in splits]
-        found = run(
-            _score_path, samples, grid, tasks, n_jobs=self.n_jobs, verbose=self.verbose, label="cv"
-        )
-        table = np.reshape(found, (len(ridges), len(splits), len(lams), 2))
-        scores, n_edges = table.transpose(3, 1, 0, 2).reshape(2, len(splits), -1)
-        params = [{"lam": lam, "ridge": ridge} for ridge in ridges for lam in lams]
-        results = _results(params, scores, n_edges)
+        results = _results(self._try_pairs(samples, options, splits, empty))
         best = int(np.argmin(results["rank_test_score"]))
         if np.isnan(results["mean_test_score"][best]):
             raise ValueError(
-                "no penalty and ridge could be scored in every fold; raise the penalties or "
-                "max_edges, add 'auto' to the ridges, or use fewer folds"
+                "no penalty and ridge could be scored in every fold; "
+                "add 'auto' to the ridges, or use more samples"
             )
 
-        fit = Fit(_names=names, **_core.solve(samples, True, {**options, **params[best]}))
-        self.cv_results_, self.best_index_, self.best_params_ = results, best, params[best]
+        params = results["params"][best]
+        fit = Fit(_names=names, **_core.solve(samples, True, {**options, **params}))
+        self.cv_results_, self.best_index_, self.best_params_ = results, best, params
         self.best_score_ = float(results["mean_test_score"][best])
         self._keep(fit, X, samples, fit._notices)
         return self
 
-    def _grid(self, empty: Fit) -> tuple[list[float], int | None]:
-        if np.ndim(self.lams) == 0:
-            n, p = empty.n_samples or 2, len(empty.columns)
-            count = check_count("lams", self.lams, 1)
-            lams = np.geomspace(np.log(n * p**2) / (2 * n), 0.2 / n, count)
-            return lams.tolist(), 10 * p if self.max_edges is None else self.max_edges
-        lams = np.unique(np.asarray(self.lams, float))[::-1]
-        if len(lams) == 0 or not all(0 <= lam < np.inf for lam in lams):
-            raise ValueError(f"lams is {self.lams!r}, but it must hold finite numbers from 0 up")
-        return lams.tolist(), self.max_edges
+    def _try_pairs(
+        self, samples: Floats, options: dict[str, Any], splits: list[Any], empty: Fit
+    ) -> _Tried:
+        lams, ridges = _checked("lams", self.lams), _checked("ridges", self.ridges, "auto")
+        if not splits or not all(len(test) for _, test in splits):
+            raise ValueError("cv must give at least one split, and held-out samples in each")
+        total = len(lams) * len(ridges) * len(splits) if lams and ridges else None
+        running = {"n_jobs": self.n_jobs, "verbose": self.verbose, "label": "cv", "total": total}
+        tried: _Tried = {}
 
-    def _ridges(self) -> list[Ridge]:
-        ridges: list[Ridge] = np.ravel(np.array(self.ridges, object)).tolist()
-        if not ridges or not all(r == "auto" if isinstance(r, str) else r >= 0 for r in ridges):
-            raise ValueError(
-                f"ridges is {self.ridges!r}, but it must hold 'auto' or numbers from 0 up"
+        def score(lam: float, ridges: Sequence[Ridge]) -> list[float]:
+            new = [(lam, ridge) for ridge in ridges if (lam, ridge) not in tried]
+            if new:
+                found = run([(*pair, *split) for pair in new for split in splits])
+                tried.update(zip(new, np.reshape(found, (len(new), -1, 2)), strict=True))
+            means = [tried[lam, ridge][:, 0].mean() for ridge in ridges]
+            return [-np.inf if np.isnan(mean) else mean for mean in means]
+
+        with runner(_score_fold, samples, options, **running) as run:
+            explore(
+                score,
+                lams and sorted(lams, reverse=True),
+                ridges,
+                empty.n_samples or 2,
+                len(empty.columns),
             )
-        return ridges
+        return tried
 
 
 _SETTINGS = SampleOptions.__optional_keys__ - {"gamma", "ridge"}
 
 
-def _score_path(
-    samples: Floats, options: dict[str, Any], ridge: Ridge, train: Integers, test: Integers
-) -> Floats:
-    """The held-out score and the number of edges at each penalty."""
-    table = np.full((len(options["lams"]), 2), np.nan)
+def _checked(name: str, values: Any, word: str | None = None) -> list[Any] | None:
+    """The distinct values of a grid, in their order."""
+    if values is None:
+        return None
+    grid = list(dict.fromkeys(values)) if np.ndim(values) == 1 else []
+    if grid and all(
+        (word and v == word) or (isinstance(v, Real) and 0 <= float(v) < np.inf) for v in grid
+    ):
+        return [v if v == word else float(v) for v in grid]
+    allowed = "finite numbers that are not negative" + (f", or {word!r}" if word else "")
+    raise ValueError(f"{name} is {values!r}, but it must be None or a sequence of {allowed}")
+
+
+def _score_fold(
+    samples: Floats,
+    options: dict[str, Any],
+    lam: float,
+    ridge: Ridge,
+    train: Integers,
+    test: Integers,
+) -> tuple[float, float]:
+    """The held-out score and the number of edges."""
     try:
-        fits = fit_part(samples[train], dict(options, ridge=ridge))
+        fits = fit_part(samples[train], dict(options, lam=lam, ridge=ridge))
     except ValueError:
         if ridge == "auto":
             raise
         # The input has been checked, so this ridge is too small for it.
-        return table
-    held_out = samples[test]
-    for row, fit in enumerate(fits):
-        table[row] = fit._log_likelihood(held_out), fit.n_edges
-    return table
+        fits = []
+    return (fits[0]._log_likelihood(samples[test]), fits[0].n_edges) if fits else (np.nan, np.nan)
 
 
-def _results(params: list[dict[str, Any]], scores: Floats, n_edges: Floats) -> dict[str, Any]:
+def _results(tried: _Tried) -> dict[str, Any]:
+    params = [{"lam": lam, "ridge": ridge} for lam, ridge in tried]
+    scores, n_edges = np.array(list(tried.values())).T
     mean = scores.mean(axis=0)
     return {
         "params": params,

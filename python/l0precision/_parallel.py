@@ -1,7 +1,8 @@
 """Running many fits through joblib, on whichever backend the user has chosen."""
 
 import numbers
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -12,33 +13,42 @@ from tqdm import tqdm
 from ._inputs import Floats
 
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
+Tasks: TypeAlias = Sequence[tuple[Any, ...]]
 _Result = TypeVar("_Result")
 
 _SECONDS_BEFORE_BAR = 2
 
 
-def run(
+@contextmanager
+def runner(
     work: Callable[..., _Result],
     samples: Floats,
     options: dict[str, Any],
-    tasks: Sequence[tuple[Any, ...]],
     *,
     n_jobs: int | None,
     verbose: bool | None,
     label: str,
-) -> list[_Result]:
-    """`work(samples, options, *task)` for each task, in order, under a progress bar."""
+    total: int | None,
+) -> Iterator[Callable[[Tasks], list[_Result]]]:
+    """A function that gives `work(samples, options, *task)` for each task, under one bar."""
     # Fits release the GIL, so threads do as well as processes, and they start at once.
     backend, _ = get_active_backend(prefer="threads")
     streams = backend.supports_return_generator
     parallel = Parallel(n_jobs, prefer="threads", return_as="generator" if streams else "list")
     n_threads = threads_per_task(backend, parallel.n_jobs, options["n_threads"])
     options = dict(options, n_threads=n_threads)
-    results = parallel(delayed(work)(samples, options, *task) for task in tasks)
-    if verbose is not None and not verbose:
-        return list(results)
+    is_hidden = verbose is not None and not verbose
     delay = 0 if verbose else _SECONDS_BEFORE_BAR
-    return list(_Bar(results, desc=label, total=len(tasks), delay=delay, miniters=1))
+
+    def run(tasks: Tasks) -> list[_Result]:
+        results = []
+        for result in parallel(delayed(work)(samples, options, *task) for task in tasks):
+            results.append(result)
+            bar.update()
+        return results
+
+    with _Bar(desc=label, total=total, delay=delay, disable=is_hidden, miniters=1) as bar:
+        yield run
 
 
 def threads_per_task(backend: Any, n_jobs: int, n_threads: int | None) -> int | None:

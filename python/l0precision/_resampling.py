@@ -8,9 +8,25 @@ import numpy as np
 from . import _core
 from ._fit import Fit
 from ._inputs import Floats, Integers
+from ._parallel import Seed, runner, seeds
 
 
-def fit_draw(
+def fit_draws(
+    samples: Floats,
+    options: dict[str, Any],
+    *,
+    count: int,
+    size: int,
+    replace: bool,
+    random_state: Seed,
+    **running: Any,
+) -> list[list[Fit]]:
+    """`fit_part` on each of `count` random draws of `size` rows."""
+    with runner(_fit_draw, samples, options, total=count, **running) as run:
+        return run([(seed, size, replace) for seed in seeds(random_state, count)])
+
+
+def _fit_draw(
     samples: Floats, options: dict[str, Any], seed: int, size: int, replace: bool
 ) -> list[Fit]:
     rows = np.random.default_rng(seed).choice(len(samples), size, replace)
@@ -20,18 +36,19 @@ def fit_draw(
 def fit_part(part: Floats, options: dict[str, Any]) -> list[Fit]:
     """One fit, or a path if `options` has `lams`, on the columns that vary in this part."""
     options = dict(options, drop_constant=True)
-    if not varies(part, options):
+    if not _varies(part, options):
         return []
-    fits = (
-        _core.path(part, True, options) if "lams" in options else [_core.solve(part, True, options)]
-    )
+    if "lams" in options:
+        fits = _core.path(part, True, options)
+    else:
+        fits = [_core.solve(part, True, options)]
     for fields in fits:
         # What the data lacks is told once, by the fit to all of it.
         fields["_notices"] = [notice for notice in fields["_notices"] if notice[0] != "data"]
     return [Fit(_names=None, **fields) for fields in fits]
 
 
-def varies(part: Floats, options: dict[str, Any]) -> bool:
+def _varies(part: Floats, options: dict[str, Any]) -> bool:
     if options.get("missing") == "drop":
         part = part[~np.isnan(part).any(axis=1)]
     return len(part) > 1 and bool((np.fmax.reduce(part) > np.fmin.reduce(part)).any())

@@ -10,9 +10,9 @@ import numpy as np
 from . import _core
 from ._fit import Fit
 from ._inputs import Floats, MatrixLike, as_samples, names_of
-from ._parallel import Seed, check_count, check_share, run, seeds
+from ._parallel import Seed, check_count, check_share
 from ._path import Lams, Path, SampleOptions, sample_options
-from ._resampling import fit_draw, frequencies, pair_keys
+from ._resampling import fit_draws, frequencies, pair_keys
 from ._stored import Stored, public
 from ._warnings import warn
 
@@ -109,8 +109,17 @@ def stars(
     # Subsamples are noisier, and at the same penalty their graphs can be far denser and slower.
     budget = 3 * max(fits[-1].n_edges, n_columns)
     core.update(lams=[fit.lam for fit in fits], max_edges=budget)
-    tasks = [(seed, size, False) for seed in seeds(random_state, n_subsamples)]
-    found = run(fit_draw, samples, core, tasks, n_jobs=n_jobs, verbose=verbose, label="stars")
+    found = fit_draws(
+        samples,
+        core,
+        count=n_subsamples,
+        size=size,
+        replace=False,
+        random_state=random_state,
+        n_jobs=n_jobs,
+        verbose=verbose,
+        label="stars",
+    )
     counted = [frequencies(step, n_columns) for step in zip(*filter(None, found), strict=False)]
     if not counted:
         raise ValueError("no subsample gave a sparse graph; raise the penalties or subsample_size")

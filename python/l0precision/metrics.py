@@ -40,9 +40,7 @@ def ebic(S: MatrixLike, precision: MatrixLike, n_samples: int, *, gamma: float =
     if not np.isfinite(covariance).all():
         raise ValueError("S holds NaN or infinity, but it must be finite")
     if not (n_samples >= 1 and gamma >= 0):
-        raise ValueError(
-            f"n_samples ({n_samples}) must be at least 1, gamma ({gamma}) at least 0"
-        )
+        raise ValueError(f"n_samples ({n_samples}) must be at least 1, gamma ({gamma}) at least 0")
     loss = matrix.multiply(covariance).sum() - Factor(matrix, "precision").log_det
     price = math.log(n_samples) + 4 * gamma * math.log(len(covariance))
     return float(n_samples * loss + triu(matrix, 1).nnz * price)

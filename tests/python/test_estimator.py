@@ -22,7 +22,7 @@ X = chain()
 
 
 @pytest.mark.filterwarnings("ignore::l0precision.DataWarning", "ignore::l0precision.RidgeWarning")
-@pytest.mark.parametrize("estimator", [GraphicalL0(), GraphicalL0CV(lams=2, ridges=[0.1], cv=2)])
+@pytest.mark.parametrize("estimator", [GraphicalL0(), GraphicalL0CV(cv=2)])
 def test_scikit_learns_checks(estimator):
     estimator_checks.check_estimator(estimator, on_skip=None)
     estimator_checks.check_dataframe_column_names_consistency("estimator", estimator)

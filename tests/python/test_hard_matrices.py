@@ -39,11 +39,13 @@ def factor_samples(n, p, seed):
 
 
 @SEEDS
-@pytest.mark.parametrize(
-    ("n", "p", "lam"), [(2, 6, "ebic"), (5, 30, "ebic"), (10, 120, "ebic"), (10, 120, 0.05)]
-)
-def test_far_fewer_samples_than_variables(n, p, lam, seed):
-    from_samples(chain(n, p, seed), lam=lam)
+@pytest.mark.parametrize(("n", "p"), [(2, 6), (5, 30), (10, 120)])
+def test_far_fewer_samples_than_variables(n, p, seed):
+    from_samples(chain(n, p, seed))
+
+
+def test_far_fewer_samples_than_variables_and_a_small_penalty():
+    from_samples(chain(10, 120), lam=0.05)
 
 
 @pytest.mark.parametrize("noise", [0, 1e-12, 1e-8, 1e-5, 1e-3, 1e-2])

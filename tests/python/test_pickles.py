@@ -19,7 +19,7 @@ def one_of_each():
     model = l0.GraphicalL0().fit(X)
     return {
         "model": model,
-        "cv": l0.GraphicalL0CV(lams=2, ridges=[0.01], cv=2).fit(X),
+        "cv": l0.GraphicalL0CV(lams=[0.05], ridges=[0.01], cv=2).fit(X),
         "edge": model.edges_[0],
         "path": l0.path(X.cov(), [1, 0.05], n_samples=200),
         "certificate": l0.certify(covariance(X), model.precision_, model.lam_),

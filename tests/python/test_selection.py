@@ -8,7 +8,7 @@ from sklearn.model_selection import GridSearchCV, GroupKFold
 
 import l0precision as l0
 from cases import chain, chain_pairs, named, pairs
-from l0precision import GraphicalL0, GraphicalL0CV, _parallel
+from l0precision import GraphicalL0, GraphicalL0CV, _parallel, _tuning
 
 X = chain(200)
 
@@ -21,7 +21,7 @@ def draws(count, size, replace, seed=0):
 def test_cross_validation_equals_a_grid_search():
     lams, ridges, groups = [5, 0.06], [0, 0.2], np.arange(200) % 3
     model = GraphicalL0CV(lams=lams, ridges=ridges, cv=GroupKFold(3)).fit(X, groups=groups)
-    grid = [{"lam": lams, "ridge": [ridge]} for ridge in ridges]
+    grid = {"lam": lams, "ridge": ridges}
     search = GridSearchCV(GraphicalL0(), grid, cv=GroupKFold(3)).fit(X, groups=groups)
     assert model.cv_results_["params"] == search.cv_results_["params"]
     for key in ("split2_test_score", "mean_test_score", "std_test_score", "rank_test_score"):
@@ -39,6 +39,22 @@ def test_cross_validation_shrinks_where_samples_are_few():
     assert model.score(test) > GraphicalL0().fit(train).score(test)
 
 
+def test_the_default_search_reaches_a_peak_without_trying_everything():
+    tried = {}
+
+    def score(lam, ridges):
+        for ridge in ridges:
+            rung = _tuning.LADDER.index(ridge)
+            tried[lam, ridge] = (
+                -np.inf if rung < 5 else -((rung - 7) ** 2) - np.log(lam / 0.01) ** 2
+            )
+        return [tried[lam, ridge] for ridge in ridges]
+
+    _tuning.explore(score, None, None, n=100, p=10)
+    assert max(tried, key=tried.get) == (pytest.approx(np.log(1e4) / 200 / 4), 0.4)
+    assert len(tried) <= 12
+
+
 def test_cross_validation_passes_over_what_cannot_be_fitted():
     doubled = np.column_stack([X, X[:, 0]])
     model = GraphicalL0CV(lams=[0.05], ridges=[0, 0.1]).fit(doubled)
@@ -52,7 +68,7 @@ def test_cross_validation_takes_missing_values_and_a_column_that_varies_in_one_f
     samples = np.column_stack([X, np.arange(200) == 0])
     samples[5::9, 2] = np.nan
     with pytest.warns(l0.DataWarning, match="missing") as caught:
-        model = GraphicalL0CV(lams=3).fit(samples)
+        model = GraphicalL0CV().fit(samples)
     assert len(caught) == 1
     assert np.isfinite(model.best_score_)
     assert pairs(model.edges_) >= chain_pairs()
@@ -151,7 +167,7 @@ def test_bad_arguments_are_named(call, message):
 
 
 def answers(n_jobs):
-    model = GraphicalL0CV(lams=3, cv=3, n_jobs=n_jobs).fit(X)
+    model = GraphicalL0CV(cv=3, n_jobs=n_jobs).fit(X)
     stars = l0.stars(X, n_subsamples=4, random_state=1, n_jobs=n_jobs)
     resampled = l0.bootstrap(X, 6, random_state=1, n_jobs=n_jobs)
     scores = model.cv_results_["mean_test_score"]
@@ -163,7 +179,8 @@ def task_threads(n_jobs, n_threads):
         return options["n_threads"]
 
     options = {"n_threads": n_threads}
-    return _parallel.run(work, X, options, [()], n_jobs=n_jobs, verbose=False, label="")[0]
+    with _parallel.runner(work, X, options, n_jobs=n_jobs, verbose=False, label="", total=1) as run:
+        return run([()])[0]
 
 
 @pytest.mark.parametrize(("backend", "n_jobs"), [("threading", 3), ("loky", 2)])
@@ -198,7 +215,7 @@ def test_a_progress_bar_is_shown_on_request_or_after_a_delay(capsys, monkeypatch
     l0.bootstrap(X, 3, verbose=True)
     assert "3/3" in capsys.readouterr().err
     monkeypatch.setattr(_parallel, "_SECONDS_BEFORE_BAR", 0)
-    GraphicalL0CV(lams=2, ridges=[0], cv=2).fit(X)
+    GraphicalL0CV(lams=[0.1], ridges=[0], cv=2).fit(X)
     assert "2/2" in capsys.readouterr().err
     l0.bootstrap(X, 3, verbose=False)
     assert capsys.readouterr().err == ""

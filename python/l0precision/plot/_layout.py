@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 from matplotlib.patheffects import withStroke
+from matplotlib.textpath import text_to_path
 from scipy.spatial import KDTree
 
 from .._fit import optional
@@ -80,6 +82,8 @@ def write_labels(
 ) -> None:
     """Put each label on the side of its node where it hides least. Lengths are in points."""
     font_size = 10 if len(points) <= 20 else 8.5
+    font = FontProperties(size=font_size)
+    right = ax.bbox.x1 * 72 / ax.figure.dpi
     nodes = ax.transData.transform(points) * 72 / ax.figure.dpi
     # What a label should not hide, as boxes with a price for each square point.
     pairs, strengths = edges
@@ -89,11 +93,13 @@ def write_labels(
     prices = np.concatenate([np.full(len(nodes), 3.0), np.resize(strengths, len(dots))])
     gaps = _DIRECTIONS / np.hypot(*_DIRECTIONS.T)[:, None] * (radius + 1.5)
     for node, text in labels:
-        half = np.array([0.3 * len(text), 0.6]) * font_size
+        width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+        half = np.array([width / 2 + 1, 0.6 * font_size])
         middles = nodes[node] + gaps + _DIRECTIONS * half
         low, high = middles - half, middles + half
         overlap = np.minimum(high[:, None], boxes[:, 2:]) - np.maximum(low[:, None], boxes[:, :2])
-        side = np.argmin(overlap.clip(0).prod(axis=2) @ prices)
+        in_legend = (high[:, 0] - right).clip(0) * font_size
+        side = np.argmin(overlap.clip(0).prod(axis=2) @ prices + 20 * in_legend)
         boxes, prices = np.vstack([boxes, [*low[side], *high[side]]]), np.append(prices, 20)
         ax.annotate(
             text,

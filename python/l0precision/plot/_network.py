@@ -81,6 +81,9 @@ def network(
         ax.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     ax.margins(*((0.16, 0.07) if size <= SMALL else (0.03, 0.03)))
     ax.set_axis_off()
+    # Labels are placed by their size on the page, which needs the axes to have settled.
+    if engine := ax.figure.figure.get_layout_engine():
+        engine.execute(ax.figure.figure)
     named = [(row, label(fit.variables[row])) for row in _rows_to_name(fit, labels)]
     write_labels(ax, points, named, (pairs, np.abs(partials)), radius)
     return ax
