@@ -18,7 +18,7 @@ LADDER: tuple[Ridge, ...] = ("auto", 0.01, 0.03, 0.06, 0.1, 0.16, 0.25, 0.4, 0.6
 _FIRST_RUNG = 3
 _MOST_HALVINGS = 6
 # In log-likelihood for each sample and variable.
-_LEAST_GAIN = 1e-3
+_LEAST_GAIN = 3e-3
 
 
 def explore(
