@@ -5,7 +5,7 @@ use crate::linalg::with_threads;
 use crate::moments::{Correlations, Moments};
 use crate::problem::Problem;
 use crate::ridge::Ridged;
-use crate::search;
+use crate::search::{self, Search};
 use crate::{AsMatrix, Error, Fit, Method, Settings, SparseSymmetric};
 
 /// Estimates a sparse precision matrix from a covariance or correlation matrix.
@@ -50,7 +50,7 @@ pub fn fit_graph(
         let mut ridged = Ridged::new(&problem)?;
         let solution = ridged.solve(&problem, |ridged| {
             let init = problem.init(ridged.ridge)?;
-            search::fit_graph(&ridged.correlations, edges.clone(), init.as_ref(), settings)
+            search::fit_graph(&problem, &ridged.correlations, edges.clone(), init.as_ref())
         })?;
         Ok(problem.fit(&solution, settings.lam.unwrap_or(0.0), ridged.ridge, &ridged.notices))
     })?
@@ -76,9 +76,8 @@ pub(crate) fn minimize(
 ) -> Result<Solution, Halt> {
     let (penalty, settings) = (problem.penalty(lam), problem.settings);
     match settings.method {
-        Method::Search => {
-            search::search(correlations, penalty, problem.moments.n_samples, init, settings)
-        }
+        Method::Search => Search::new(problem, correlations)?.minimize(lam, init),
+
         Method::Paper => {
             let stored = correlations.stored(&settings.monitor)?;
             crate::paper::descend(stored.as_ref().as_ref(), penalty, init, settings)

@@ -53,6 +53,12 @@ impl Monitor {
         Self(Some(Arc::new(callback)))
     }
 
+    /// Cancels when `loud` does, but shows it no progress.
+    pub(crate) fn silent(loud: &Self) -> Self {
+        let loud = loud.clone();
+        Self::new(move |_| loud.check().map_or(ControlFlow::Break(()), ControlFlow::Continue))
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         self.step(Stage::Working, 0, 0)
     }

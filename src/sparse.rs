@@ -6,7 +6,7 @@ use faer::MatMut;
 use ndarray::Array2;
 
 use crate::linalg::sparse::{Elimination, Factor, Inverse, SelectedInverse};
-use crate::linalg::{mirror_lower, require_memory, with_threads};
+use crate::linalg::{mirror_lower, require_memory};
 use crate::{Error, labels};
 
 /// A symmetric matrix, stored as its diagonal and its non-zero entries above the diagonal.
@@ -75,20 +75,20 @@ impl SparseSymmetric {
         }
     }
 
-    /// The dense inverse of a positive-definite matrix, exactly symmetric.
+    /// The dense inverse of a positive-definite matrix, exactly symmetric. It needs a thread pool.
     pub(crate) fn inverse(&self) -> Result<Array2<f64>, Error> {
         let mut dense = self.dense_zeros()?;
         // Units may differ by hundreds of orders of magnitude.
         let unit: Vec<f64> = self.diagonal.iter().map(|x| x.abs().sqrt().recip()).collect();
         let factor = self.scaled(|i| unit[i]).factor()?;
-        with_threads(Some(1), || {
+        {
             let entries = dense.as_slice_mut().expect("a new array is contiguous");
             Inverse::new(&SelectedInverse::new(factor)).fill(entries);
             for (row, left) in entries.chunks_exact_mut(unit.len()).zip(&unit) {
                 row.iter_mut().zip(&unit).for_each(|(w, right)| *w *= left * right);
             }
             mirror_lower(MatMut::from_column_major_slice_mut(entries, unit.len(), unit.len()));
-        })?;
+        }
         Ok(dense)
     }
 

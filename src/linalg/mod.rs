@@ -16,4 +16,4 @@ pub(crate) use dense::{
 pub(crate) use memory::require_memory;
 pub(crate) use small::Small;
 pub(crate) use threads::with_threads;
-pub(crate) use vector::{axpy, combine, dot, vectorized};
+pub(crate) use vector::{axpy, combine, dot, sieve, vectorized};

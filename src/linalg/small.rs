@@ -32,13 +32,15 @@ impl Small {
     }
 
     /// Makes it the symmetric matrix with `entry(i, j)` for `i >= j`.
+    #[inline]
     pub fn fill_symmetric(&mut self, size: usize, mut entry: impl FnMut(usize, usize) -> f64) {
         self.reset(size);
+        let (stride, flat) = (self.height * LANES, self.data.as_flattened_mut());
         for j in 0..size {
             for i in j..size {
                 let value = entry(i, j);
-                self.column_mut(j)[i] = value;
-                self.column_mut(i)[j] = value;
+                flat[j * stride + i] = value;
+                flat[i * stride + j] = value;
             }
         }
     }
@@ -53,14 +55,20 @@ impl Small {
         &mut self.data[j * self.height..][..self.height].as_flattened_mut()[..self.size]
     }
 
-    /// Replaces the matrix, of which the lower triangle is read, by its Cholesky factor.
-    /// Returns whether it was positive definite.
+    /// Replaces the lower triangle by its Cholesky factor `L`; the upper is left unspecified.
+    /// Returns whether the matrix was positive definite.
     pub fn factor(&mut self) -> bool {
+        self.factor_leading(self.size)
+    }
+
+    /// Factors the first `count` rows and columns. Each row `b` below them becomes `L^-1 b`, at
+    /// almost no cost.
+    pub fn factor_leading(&mut self, count: usize) -> bool {
         vectorized(
             #[inline(always)]
             || {
                 let height = self.height;
-                for j in 0..self.size {
+                for j in 0..count {
                     let (done, rest) = self.data.split_at_mut(j * height);
                     let column = &mut rest[..height];
                     let terms = done
@@ -71,11 +79,11 @@ impl Small {
                     if pivot.is_nan() || pivot <= 0.0 {
                         return false;
                     }
-                    let scale = pivot.sqrt().recip();
-                    for (at, lanes) in column.iter_mut().enumerate() {
-                        *lanes = std::array::from_fn(|k| {
-                            if at * LANES + k < j { 0.0 } else { lanes[k] * scale }
-                        });
+                    let scale = pivot.sqrt() * pivot.recip();
+                    for lanes in &mut column[j / LANES..] {
+                        *lanes = lanes.map(|value| value * scale);
+                        // Keeps the compiler from vectorising across the few iterations.
+                        std::hint::black_box(());
                     }
                 }
                 true
@@ -93,22 +101,10 @@ impl Small {
             .sum::<f64>()
     }
 
-    /// Solves `L y = vector` in place, for this factor `L`.
-    pub fn solve_lower(&self, vector: &mut [f64]) {
-        for j in 0..self.size {
-            let column = self.column(j);
-            let y = vector[j] * column[j].recip();
-            vector[j] = y;
-            if y != 0.0 {
-                vector[j + 1..].iter_mut().zip(&column[j + 1..]).for_each(|(v, l)| *v -= y * l);
-            }
-        }
-    }
-
     /// Solves `L^T y = vector` in place, for this factor `L`.
     pub fn solve_upper(&self, vector: &mut [f64]) {
         let (stride, flat) = (self.height * LANES, self.data.as_flattened());
-        for j in (0..self.size).rev() {
+        for j in (0..vector.len()).rev() {
             let y = vector[j] * flat[j * stride + j].recip();
             vector[j] = y;
             let row = flat.chunks_exact(stride).map(|column| column[j]);
@@ -138,9 +134,10 @@ impl Small {
     pub fn invert(&self, scratch: &mut Self, out: &mut Self) {
         self.invert_lower(out);
         scratch.reset(self.size);
+        let (stride, transposed) = (self.height * LANES, scratch.data.as_flattened_mut());
         for j in 0..self.size {
             for (i, &value) in out.column(j).iter().enumerate().skip(j) {
-                scratch.column_mut(i)[j] = value;
+                transposed[i * stride + j] = value;
             }
         }
         out.reset(self.size);
@@ -155,17 +152,14 @@ impl Small {
         );
     }
 
-    /// Calls `emit(i, value)` with each entry of the product with the vector `entry(j)`.
+    /// Appends the product with `vector` to `out`.
     #[inline(always)]
-    pub fn multiply(&self, entry: impl Fn(usize) -> f64, mut emit: impl FnMut(usize, f64)) {
-        for at in 0..self.height {
-            let mut sum = [0.0; LANES];
-            for (j, column) in self.data.chunks_exact(self.height).enumerate() {
-                let factor = entry(j);
-                sum = std::array::from_fn(|k| sum[k] + factor * column[at][k]);
-            }
-            (at * LANES..self.size).zip(sum).for_each(|(i, value)| emit(i, value));
-        }
+    pub fn multiply(&self, vector: &[f64], out: &mut Vec<f64>) {
+        let start = out.len();
+        out.resize(start + self.height * LANES, 0.0);
+        let columns = self.data.chunks_exact(self.height.max(1));
+        accumulate(out[start..].as_chunks_mut().0, 0, vector.iter().copied().zip(columns));
+        out.truncate(start + self.size);
     }
 }
 
@@ -220,24 +214,28 @@ mod tests {
             assert!((matrix.log_det() - (size - 1) as f64 * (1.0 - rho * rho).ln()).abs() < 1e-12);
             matrix.invert(&mut scratch, &mut inverse);
             for j in 0..size {
-                let mut solved: Vec<f64> = (0..size).map(|i| f64::from(i == j)).collect();
-                matrix.solve_lower(&mut solved);
-                matrix.solve_upper(&mut solved);
-                inverse.multiply(
-                    |i| f64::from(i == j),
-                    |i, value| {
-                        let expected = match i.abs_diff(j) {
-                            0 if i == 0 || i == size - 1 => 1.0,
-                            0 => 1.0 + rho * rho,
-                            1 => -rho,
-                            _ => 0.0,
-                        } / (1.0 - rho * rho);
-                        assert!(
-                            (value - expected).abs() < 1e-12
-                                && (solved[i] - expected).abs() < 1e-12
-                        );
-                    },
-                );
+                let unit: Vec<f64> = (0..size).map(|i| f64::from(i == j)).collect();
+                let mut product = Vec::new();
+                inverse.multiply(&unit, &mut product);
+                let correlation = |i: usize, k: usize| rho.powi((i - k) as i32);
+                scratch.fill_symmetric(size + 1, |i, k| {
+                    if i < size { correlation(i, k) } else { f64::from(k == j) }
+                });
+                assert!(scratch.factor_leading(size));
+                let mut solved: Vec<f64> = (0..size).map(|k| scratch.column(k)[size]).collect();
+                scratch.solve_upper(&mut solved);
+                for i in 0..size {
+                    let expected = match i.abs_diff(j) {
+                        0 if i == 0 || i == size - 1 => 1.0,
+                        0 => 1.0 + rho * rho,
+                        1 => -rho,
+                        _ => 0.0,
+                    } / (1.0 - rho * rho);
+                    assert!(
+                        (product[i] - expected).abs() < 1e-12
+                            && (solved[i] - expected).abs() < 1e-12
+                    );
+                }
             }
         }
     }

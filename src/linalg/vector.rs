@@ -20,21 +20,65 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
             let (b, b_tail) = S::as_simd_f64s(self.1);
             let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
             let mut sums = [simd.splat_f64s(0.0); 4];
+            sums[0] = simd.mul_f64s(simd.partial_load_f64s(a_tail), simd.partial_load_f64s(b_tail));
             for (a, b) in a_fours.iter().zip(b_fours) {
                 for k in 0..4 {
                     sums[k] = simd.mul_add_e_f64s(a[k], b[k], sums[k]);
                 }
             }
-            let mut sum =
-                simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
             for (&a, &b) in a_rest.iter().zip(b_rest) {
-                sum = simd.mul_add_e_f64s(a, b, sum);
+                sums[3] = simd.mul_add_e_f64s(a, b, sums[3]);
             }
-            simd.reduce_sum_f64s(sum) + a_tail.iter().zip(b_tail).map(|(a, b)| a * b).sum::<f64>()
+            simd.reduce_sum_f64s(
+                simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3])),
+            )
         }
     }
     debug_assert_eq!(a.len(), b.len());
     Arch::new().dispatch(Dot(a, b))
+}
+
+/// Calls `visit(index)` wherever `excess(values at index, level)` is not negative. `visit` returns
+/// the level from then on. This is fast when few pass: whole runs are tested without a branch.
+#[inline(always)]
+pub(crate) fn sieve<const N: usize>(
+    columns: [&[f64]; N],
+    mut level: f64,
+    excess: impl Fn([f64; N], f64) -> f64,
+    mut visit: impl FnMut(usize) -> f64,
+) {
+    const RUN: usize = 32;
+    let length = columns[0].len();
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut run = [[0.0; RUN]; N];
+            for start in (0..length).step_by(RUN) {
+                let count = RUN.min(length - start);
+                for (to, from) in run.iter_mut().zip(columns) {
+                    match from[start..].first_chunk() {
+                        Some(whole) => *to = *whole,
+                        None => to[..count].copy_from_slice(&from[start..]),
+                    }
+                }
+                let mut excesses = [0.0; RUN];
+                let mut signs = u64::MAX;
+                for (k, out) in excesses.iter_mut().enumerate() {
+                    let mut values = [0.0; N];
+                    values.iter_mut().zip(&run).for_each(|(value, column)| *value = column[k]);
+                    *out = excess(values, level);
+                    signs &= out.to_bits();
+                }
+                if f64::from_bits(signs).is_sign_positive() {
+                    for (k, _) in
+                        excesses[..count].iter().enumerate().filter(|(_, excess)| **excess >= 0.0)
+                    {
+                        level = visit(start + k);
+                    }
+                }
+            }
+        },
+    );
 }
 
 /// `y += factor * x`.
@@ -53,31 +97,32 @@ pub(crate) fn combine<'a>(out: &mut [f64], terms: impl Iterator<Item = (f64, &'a
         #[inline(always)]
         fn with_simd<S: Simd>(self, simd: S) {
             let Self(out, terms) = self;
-            let done = combine_blocks::<S, 8>(simd, out, 0, terms.clone());
-            let done = combine_blocks::<S, 2>(simd, out, done, terms.clone());
-            let done = combine_blocks::<S, 1>(simd, out, done, terms.clone());
-            let tail = &mut out[done..];
-            if !tail.is_empty() {
-                tail.fill(0.0);
-                for (factor, column) in terms {
-                    tail.iter_mut().zip(&column[done..]).for_each(|(y, x)| *y += factor * x);
+            match out.len() / S::F64_LANES {
+                0 => {
+                    for (at, sum) in out.iter_mut().enumerate() {
+                        *sum = terms.clone().map(|(factor, column)| factor * column[at]).sum();
+                    }
                 }
+                1 => combine_blocks::<S, 1>(simd, out, terms),
+                2..4 => combine_blocks::<S, 2>(simd, out, terms),
+                4..8 => combine_blocks::<S, 4>(simd, out, terms),
+                _ => combine_blocks::<S, 8>(simd, out, terms),
             }
         }
     }
     Arch::new().dispatch(Combine(out, terms));
 }
 
-/// Sums in `N` registers at a time, from `start` for as long as whole blocks fit.
+/// Sums in `N` registers at a time. The last block overlaps the one before, so none is partial.
 #[inline(always)]
 fn combine_blocks<'a, S: Simd, const N: usize>(
     simd: S,
     out: &mut [f64],
-    mut start: usize,
     terms: impl Iterator<Item = (f64, &'a [f64])> + Clone,
-) -> usize {
+) {
     let width = N * S::F64_LANES;
-    while start + width <= out.len() {
+    for block in 0..out.len().div_ceil(width) {
+        let start = (block * width).min(out.len() - width);
         let mut sums = [simd.splat_f64s(0.0); N];
         for (factor, column) in terms.clone() {
             let (factor, column) =
@@ -87,9 +132,7 @@ fn combine_blocks<'a, S: Simd, const N: usize>(
             }
         }
         S::as_mut_simd_f64s(&mut out[start..start + width]).0.copy_from_slice(&sums);
-        start += width;
     }
-    start
 }
 
 #[cfg(test)]
@@ -106,6 +149,17 @@ mod tests {
             combine(&mut sum, [(2.0, &a[..]), (1.0, &b[..])].into_iter());
             axpy(&mut sum, -1.0, &a);
             assert_eq!(sum, vec![3.0; a.len()]);
+            let mut sevens = Vec::new();
+            sieve(
+                [&a],
+                6.0,
+                |[a], level| a % 7.0 - level,
+                |at| {
+                    sevens.push(at);
+                    6.0
+                },
+            );
+            assert_eq!(sevens, (6..a.len()).step_by(7).collect::<Vec<_>>());
         }
     }
 }

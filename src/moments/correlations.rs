@@ -9,8 +9,8 @@ use faer::{Accum, Mat, MatMut, Par};
 use crate::linalg::{dot, gram, require_memory};
 use crate::{Error, Monitor};
 
-/// Above this many variables the matrix is formed only if it is no larger than the samples.
-const MOST_STORED: usize = 4500;
+/// Above this many variables the matrix is formed only if it is not much larger than the samples.
+pub(crate) const MOST_STORED: usize = 4500;
 
 /// A symmetric matrix with a unit diagonal. Cloning is cheap.
 #[derive(Debug, Clone)]

@@ -1,59 +1,119 @@
-//! Making many moves at once.
+//! Choosing many moves that can be made at once, and making them.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
 
 use super::graph::{Graph, Model};
-use super::local::{LEAST_GAIN, Move};
-use super::{Task, count};
+use super::local::{Move, Scorer};
+use super::propose::{Change, Proposal};
+use super::view::Covariance;
+use super::{Task, count, knob};
 use crate::Error;
 
-/// The best moves that hardly affect each other's gain, best first.
-pub(super) fn compatible<'a>(graph: &Graph, moves: &'a mut [Move]) -> Vec<&'a Move> {
-    moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-    let mut chosen: Vec<&Move> = Vec::new();
-    let mut uses = vec![0; graph.size()];
-    // For each node, the chosen moves whose block holds it.
-    let mut blocks = vec![Vec::new(); graph.size()];
-    for candidate in moves.iter() {
-        let pairs = candidate.change.pairs();
-        let ends = pairs.clone().flat_map(|(i, j)| [i, j]);
+/// For each change that has been scored, how far its gain fell short of its bound.
+pub(super) type Shortfalls = HashMap<Change, f64>;
+
+/// Moves that hardly affect each other's gain.
+pub(super) struct Batch<'a> {
+    graph: &'a Graph,
+    /// Best first, roughly.
+    pub moves: Vec<Move>,
+    /// The changes that had to make way for them.
+    pub waiting: Vec<Change>,
+    /// For each node, how many of the moves' edges end there.
+    uses: Vec<usize>,
+    /// For each node, the moves whose block holds it.
+    blocks: Vec<Vec<usize>>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(graph: &'a Graph) -> Self {
+        let (uses, blocks) = (vec![0; graph.size()], vec![Vec::new(); graph.size()]);
+        Self { graph, moves: Vec::new(), waiting: Vec::new(), uses, blocks }
+    }
+
+    /// Scores the proposals in waves, the most promising first. Those that conflict with a move
+    /// that has been chosen by then are not scored at all.
+    pub fn fill(
+        &mut self,
+        task: &Task,
+        model: &Model,
+        w: &Covariance,
+        proposals: Vec<Proposal>,
+        shortfalls: &mut Shortfalls,
+    ) -> Result<(), Error> {
+        let trust = knob("MEMO", 0.7);
+        let expect = |proposal: Proposal| {
+            (proposal.bound - trust * shortfalls.get(&proposal.change).unwrap_or(&0.0), proposal)
+        };
+        let mut queue: Vec<_> =
+            proposals.into_iter().map(expect).filter(|queued| queued.0 > 0.0).collect();
+        queue.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (wave_size, mut scored) = (16 + queue.len() / 16, Vec::new());
+        while !queue.is_empty() {
+            let mut wave = Vec::with_capacity(wave_size);
+            while wave.len() < wave_size
+                && let Some((_, proposal)) = queue.pop()
+            {
+                if self.admits(proposal.change) {
+                    wave.push(proposal)
+                } else {
+                    self.waiting.push(proposal.change)
+                }
+            }
+            count("scored", wave.len());
+            let scores =
+                wave.par_iter().with_min_len(4).map_init(Scorer::default, |scorer, proposal| {
+                    task.settings
+                        .monitor
+                        .check()
+                        .map(|()| scorer.score(task, model, w, proposal.change))
+                });
+            for (proposal, score) in wave.iter().zip(scores.collect::<Result<Vec<_>, _>>()?) {
+                shortfalls.insert(
+                    proposal.change,
+                    proposal.bound - score.as_ref().map_or_else(|&gain| gain, |found| found.gain),
+                );
+                scored.extend(score.ok());
+            }
+            // Bounds are loose, so a gain of half the best that is left is unlikely to be beaten.
+            let rival = queue.last().map_or(0.0, |queued| queued.0 * knob("RIVAL", 0.5));
+            self.offer(scored.extract_if(.., |found| found.gain > rival).collect());
+        }
+        Ok(())
+    }
+
+    /// Takes those of the moves that fit, best first.
+    pub fn offer(&mut self, mut moves: Vec<Move>) {
+        moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        for candidate in moves {
+            if self.admits(candidate.change) {
+                candidate.change.ends().for_each(|node| self.uses[node] += 1);
+                candidate.nodes.iter().for_each(|&node| self.blocks[node].push(self.moves.len()));
+                self.moves.push(candidate);
+            } else {
+                self.waiting.push(candidate.change);
+            }
+        }
+    }
+
+    fn admits(&self, change: Change) -> bool {
         // One edge more or less matters little to a hub.
-        let is_busy =
-            |node: usize| uses[node] > graph.links(node).len() / super::knob("HUB", 8.0) as usize;
-        let is_covered =
-            |(i, j): (usize, usize)| blocks[i].iter().any(|block| blocks[j].contains(block));
-        if !ends.clone().any(is_busy) && !pairs.clone().any(is_covered) {
-            ends.for_each(|node| uses[node] += 1);
-            candidate.nodes.iter().for_each(|&node| blocks[node].push(chosen.len()));
-            chosen.push(candidate);
-        }
+        let is_busy = |node: usize| {
+            self.uses[node] > self.graph.links(node).len() / knob("HUB", 8.0) as usize
+        };
+        let is_covered = |(i, j): (usize, usize)| {
+            self.blocks[i].iter().any(|block| self.blocks[j].contains(block))
+        };
+        !change.ends().any(is_busy) && !change.pairs().any(is_covered)
     }
-    chosen
 }
 
-/// Makes the moves if together they lower the objective, or else the better half of them, and so
-/// on. One move alone does, unless its gain was a rounding error: then the rest are tried.
-pub(super) fn apply<'a, 'm>(
-    task: &Task,
-    model: &Model,
-    mut moves: &'a [&'m Move],
-) -> Result<Option<(Model, &'a [&'m Move])>, Error> {
-    let mut length = moves.len();
-    while length > 0 {
-        task.settings.monitor.check()?;
-        count("batches", 1);
-        if let Some(moved) = attempt(task, model, &moves[..length])? {
-            return Ok(Some((moved, &moves[..length])));
-        }
-        length /= 2;
-        if length == 0 {
-            moves = &moves[1..];
-            length = moves.len().min(1);
-        }
-    }
-    Ok(None)
-}
-
-fn attempt(task: &Task, model: &Model, moves: &[&Move]) -> Result<Option<Model>, Error> {
+/// The model after the moves, if it is still positive definite. After one move alone it is.
+pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Option<Model>, Error> {
     let size = task.size();
+    count("batches", 1);
     let mut x = model.x.clone();
     moves.iter().flat_map(|made| &made.shifts).for_each(|&(value, shift)| x[value] += shift);
     let mut kept = vec![true; x.len()];
@@ -65,11 +125,17 @@ fn attempt(task: &Task, model: &Model, moves: &[&Move]) -> Result<Option<Model>,
     edges.sort_by_key(|edge| edge.0);
     x.truncate(size);
     x.extend(edges.iter().map(|edge| edge.1));
-    let t = std::time::Instant::now();
     let graph = Graph::new(task, edges.into_iter().map(|edge| edge.0).collect())?;
-    super::tick("graph", t);
-    let cost: f64 = moves.iter().map(|made| made.change.cost(task)).sum();
-    let point =
-        graph.evaluate(x).ok().filter(|point| point.loss + cost < model.loss - LEAST_GAIN / 2.0);
-    Ok(point.map(|point| Model::new(graph, point)))
+    // Many small changes can add up along a factor that all variables share.
+    for lift in [0.0, 0.003, 0.03] {
+        let lifted = x
+            .iter()
+            .enumerate()
+            .map(|(at, &value)| if at < size { value * (1.0 + lift) } else { value });
+        if let Ok(point) = graph.evaluate(lifted.collect()) {
+            return Ok(Some(Model::new(graph, point)));
+        }
+        count("lifts", 1);
+    }
+    Ok(None)
 }

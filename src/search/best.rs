@@ -1,4 +1,4 @@
-//! The few items with the highest scores.
+//! The few items with the highest positive scores.
 
 /// Equal scores are ranked by item, so the result does not depend on the order of the offers.
 #[derive(Debug, Clone)]
@@ -25,10 +25,14 @@ impl<T: Copy + PartialOrd> Best<T> {
     pub fn offer(&mut self, score: f64, item: T) {
         let at =
             self.items.partition_point(|held| held.0 > score || (held.0 == score && held.1 < item));
-        if at < self.most {
+        if at < self.most && score > 0.0 {
             self.items.truncate(self.most - 1);
             self.items.insert(at, (score, item));
         }
+    }
+
+    pub fn scored(&self) -> impl Iterator<Item = (f64, T)> {
+        self.items.iter().copied()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = T> {

@@ -50,10 +50,12 @@ impl Block {
 
     /// Writes the lower triangle of `H = w_ik w_jl + w_il w_jk`. Newton's step solves `H u = W - S`,
     /// and changes an edge by its `u` and a diagonal entry by twice its `u`.
-    pub fn hessian(&self, w: &Small, out: &mut Small) {
-        out.reset(self.entries.len());
+    /// `extra` rows and columns of zeros follow.
+    pub fn hessian(&self, w: &Small, extra: usize, out: &mut Small) {
+        out.reset(self.entries.len() + extra);
         for (at, entry) in self.entries.iter().enumerate() {
-            let (left, right) = (w.column(entry.row), w.column(entry.column));
+            let left = w.column(entry.row);
+            let right = &w.column(entry.column)[..left.len()];
             for (h, other) in out.column_mut(at)[at..].iter_mut().zip(&self.entries[at..]) {
                 *h = left[other.row] * right[other.column] + left[other.column] * right[other.row];
             }

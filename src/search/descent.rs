@@ -1,191 +1,246 @@
 //! The main loop: from one start down to a certified local minimum.
 
-use rayon::prelude::*;
-
+use super::batch::{self, Batch, Shortfalls};
 use super::graph::Model;
-use super::local::{Move, Scorer};
-use super::propose::{Change, Proposer};
-use super::refit::{Accuracy, largest, refit};
+use super::local::{LEAST_GAIN, Move};
+use super::propose::{Change, proposals};
+use super::refit::{Accuracy, refit};
 use super::scan::scan;
-use super::view::Covariance;
-use super::{Task, batch, count, knob, tick};
+use super::view::{Covariance, Storage};
+use super::{Task, count, knob, tick};
 use crate::fit::{Halt, Solution};
 use crate::{Error, Status};
 
+/// What a result must pass.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Test {
+    /// No step of the paper's map lowers the objective.
+    Certificate,
+    /// Nor does any move, by enough to matter.
+    Moves,
+}
+
 pub(super) struct Descent {
     pub model: Model,
-    /// The nodes near which something has changed since their moves were last scored.
+    /// The objective at the start and after each round.
+    objectives: Vec<f64>,
+    /// The nodes near which something has changed since their moves were last scored. Sorted.
     stale: Vec<usize>,
+    shortfalls: Shortfalls,
     /// Each node's candidates, when `W` is not stored.
     shortlists: Vec<Vec<usize>>,
-    storage: Vec<f64>,
+    storage: Storage,
+    most_rounds: usize,
 }
 
 impl Descent {
-    pub fn new(task: &Task, model: Model, is_warm: bool) -> Self {
+    pub fn new(task: &Task, model: Model) -> Self {
         let nodes = 0..task.size();
         let shortlists = task
             .nearest
             .map(|nearest| nodes.clone().map(|node| nearest.partners(node).collect()).collect());
-        // A warm start may be the answer already, so it is put to the final test first.
-        let stale = if is_warm { Vec::new() } else { nodes.collect() };
-        Self { model, stale, shortlists: shortlists.unwrap_or_default(), storage: Vec::new() }
+        let (shortfalls, storage) = Default::default();
+        Self {
+            objectives: vec![model.objective(task)],
+            model,
+            stale: nodes.collect(),
+            shortfalls,
+            shortlists: shortlists.unwrap_or_default(),
+            storage,
+            most_rounds: task.settings.max_iter,
+        }
     }
 
-    pub fn run(&mut self, task: &Task) -> Result<Solution, Halt> {
-        let mut objectives = vec![self.model.objective(task)];
-        let mut is_accurate = self.refit(task)?;
-        self.record(task, &mut objectives)?;
+    pub fn limited_to(self, most_rounds: usize) -> Self {
+        Self { most_rounds, ..self }
+    }
+
+    /// A descent from where this one ended, for another penalty.
+    pub fn resume(self, task: &Task) -> Self {
+        let (objectives, stale) = (vec![self.model.objective(task)], (0..task.size()).collect());
+        Self { objectives, stale, most_rounds: task.settings.max_iter, ..self }
+    }
+
+    /// Makes moves until none is left near an earlier one. The result is refitted only roughly.
+    pub fn explore(&mut self, task: &Task) -> Result<(), Halt> {
+        let t = std::time::Instant::now();
+        self.refit(task, rough(task))?;
+        tick("REFIT-first", t);
+        self.record(task)?;
+        self.follow_up(task)
+    }
+
+    /// Converges fully and tests every node and every pair, until that finds nothing.
+    pub fn settle(&mut self, task: &Task, test: Test) -> Result<Solution, Halt> {
+        if self.objectives.len() == 1 {
+            self.record(task)?;
+        }
         let status = loop {
-            let is_final_test = self.stale.is_empty();
-            let mut moves = self.improving_moves(task)?;
-            if !moves.is_empty() && objectives.len() > task.settings.max_iter {
-                refit(task, &mut self.model, Accuracy::Converged)?;
+            let t = std::time::Instant::now();
+            let is_accurate = self.refit(task, Accuracy::Converged)?;
+            tick("REFIT-final", t);
+            self.objectives.pop();
+            self.record(task)?;
+            let (moves, waiting) = self.final_test(task, test)?;
+            if !moves.is_empty() && self.is_out_of_rounds() {
                 break Status::MaxIter;
             }
-            let moved = self.make(task, &mut moves)?;
-            if !moved && is_final_test {
+            if !self.make(task, &moves, &waiting)? {
                 break if is_accurate { Status::Converged } else { Status::Stalled };
             }
-            is_accurate = self.refit(task)?;
-            if moved {
-                self.record(task, &mut objectives)?;
-            }
+            self.follow_up(task)?;
         };
-        objectives.pop();
-        self.record(task, &mut objectives)?;
-        let residual = largest(&self.model.mismatch());
-        Ok(Solution {
-            precision: self.model.precision(),
-            objectives,
-            loss: self.model.loss,
-            status,
-            residual,
-        })
+        Ok(self.model.solution(self.objectives.clone(), status))
     }
 
-    /// Refits only as accurately as the next decision needs.
-    fn refit(&mut self, task: &Task) -> Result<bool, Halt> {
+    /// Keeps the other's model if it is better. Returns whether it was.
+    pub fn adopt(&mut self, task: &Task, other: Model) -> Result<bool, Error> {
+        let is_better = other.objective(task) < self.model.objective(task) - LEAST_GAIN
+            && other.graph.edges != self.model.graph.edges;
+        if is_better && !self.is_out_of_rounds() {
+            (self.model, self.storage.is_current) = (other, false);
+            self.record(task)?;
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn follow_up(&mut self, task: &Task) -> Result<(), Halt> {
+        while !self.stale.is_empty() && !self.is_out_of_rounds() {
+            let t = std::time::Instant::now();
+            let reads = self.stale.iter().map(|&node| self.model.graph.links(node).len() + 1).sum();
+            let w = Covariance::new(task, &self.model, &mut self.storage, reads);
+            tick("W", t);
+            let t = std::time::Instant::now();
+            count("nodes", self.stale.len());
+            let least = knob("LEAST", 1.0) * task.effort.indifference * task.edge_cost();
+            let proposed = proposals(task, &self.model, &w, &self.stale, &self.shortlists, least)?;
+            tick("PROPOSE", t);
+            if knob("TRACE", 0.0) > 0.0 {
+                eprint!(
+                    "L {:.4} edges {} nodes {} proposed {} core {}",
+                    self.model.objective(task),
+                    self.model.graph.edges.len(),
+                    self.stale.len(),
+                    proposed.len(),
+                    self.model.inverse.core_size()
+                );
+            }
+            let t = std::time::Instant::now();
+            let mut batch = Batch::new(&self.model.graph);
+            batch.fill(task, &self.model, &w, proposed, &mut self.shortfalls)?;
+            tick("SCORE", t);
+            let Batch { mut moves, waiting, .. } = batch;
+            if moves.iter().map(|found| found.gain).sum::<f64>() <= knob("TAIL", 1.0) * least {
+                moves.clear();
+            }
+            self.make(task, &moves, &waiting)?;
+        }
+        Ok(())
+    }
+
+    /// The moves at all nodes and from the paper's map, if any of them matters. Nothing that the
+    /// search remembers is used, so a restart from the result passes the same test.
+    fn final_test(&mut self, task: &Task, test: Test) -> Result<(Vec<Move>, Vec<Change>), Error> {
         let t = std::time::Instant::now();
-        let rough = Accuracy::Loss(knob("ROUGH", 0.3) * task.penalty.weighted(1.0));
-        let r = refit(
-            task,
-            &mut self.model,
-            if self.stale.is_empty() { Accuracy::Converged } else { rough },
-        );
-        tick(if self.stale.is_empty() { "REFIT-final" } else { "REFIT-rough" }, t);
-        r
+        count("finals", 1);
+        let w = Covariance::new(task, &self.model, &mut self.storage, task.size());
+        let found = scan(task, &self.model, &w)?;
+        tick("scan", t);
+        self.shortlists = found.shortlists;
+        if test == Test::Certificate && found.violations.is_empty() {
+            return Ok(Default::default());
+        }
+        let nodes: Vec<usize> = (0..task.size()).collect();
+        let least = knob("FINAL", 3.0) * task.effort.indifference * task.edge_cost();
+        let proposed = proposals(task, &self.model, &w, &nodes, &self.shortlists, least)?;
+        let mut batch = Batch::new(&self.model.graph);
+        self.shortfalls.clear();
+        batch.fill(task, &self.model, &w, proposed, &mut self.shortfalls)?;
+        tick("FINAL", t);
+        if found.violations.is_empty() && batch.moves.iter().all(|found| found.gain <= least) {
+            return Ok(Default::default());
+        }
+        if knob("TRACE", 0.0) > 0.0 {
+            eprint!("final: violations {}", found.violations.len());
+        }
+        batch.offer(found.violations);
+        Ok((batch.moves, batch.waiting))
     }
 
-    fn record(&self, task: &Task, objectives: &mut Vec<f64>) -> Result<(), Error> {
+    /// Makes the moves if together they lower the objective, or else the better half of them, and
+    /// so on. One move alone does, unless its gain was a rounding error: then the next is tried.
+    /// Returns whether any was made.
+    fn make(&mut self, task: &Task, moves: &[Move], waiting: &[Change]) -> Result<bool, Halt> {
+        const MOST_SINGLES: usize = 8;
+        self.stale.clear();
+        let halves = std::iter::successors(Some(moves.len()), |length| Some(length / 2))
+            .take_while(|&length| length > 1);
+        for tried in halves.map(|length| &moves[..length]).chain(moves.chunks(1).take(MOST_SINGLES))
+        {
+            let t = std::time::Instant::now();
+            let Some(mut moved) = batch::apply(task, &self.model, tried)? else { continue };
+            tick("APPLY", t);
+            let t = std::time::Instant::now();
+            let before = moved.objective(task);
+            refit(task, &mut moved, rough(task))?;
+            tick("REFIT", t);
+            if knob("TRACE", 0.0) > 0.0 {
+                eprintln!(
+                    "   made {}/{} gain {:.4} raw {:.4} real {:.4}",
+                    tried.len(),
+                    moves.len(),
+                    tried.iter().map(|m| m.gain).sum::<f64>(),
+                    self.model.objective(task) - before,
+                    self.model.objective(task) - moved.objective(task)
+                );
+            }
+            if moved.objective(task) < self.model.objective(task) - LEAST_GAIN / 2.0 {
+                (self.model, self.storage.is_current) = (moved, false);
+                if knob("WIDE", 1.0) > 0.0 {
+                    self.stale.extend(tried.iter().flat_map(|made| &made.nodes));
+                }
+                self.stale.extend(
+                    moves.iter().map(|found| &found.change).chain(waiting).flat_map(Change::ends),
+                );
+                self.stale.sort_unstable();
+                self.stale.dedup();
+                self.record(task)?;
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn refit(&mut self, task: &Task, accuracy: Accuracy) -> Result<bool, Halt> {
+        let before = self.model.x.clone();
+        let is_accurate = refit(task, &mut self.model, accuracy)?;
+        self.storage.is_current &= self.model.x == before;
+        Ok(is_accurate)
+    }
+
+    fn is_out_of_rounds(&self) -> bool {
+        self.objectives.len() > self.most_rounds
+    }
+
+    fn record(&mut self, task: &Task) -> Result<(), Error> {
         // The last steps of a refit gain less than the objective's rounding error.
-        let objective =
-            objectives.last().copied().unwrap_or(f64::INFINITY).min(self.model.objective(task));
-        objectives.push(objective);
+        let objective = self
+            .objectives
+            .last()
+            .copied()
+            .unwrap_or(f64::INFINITY)
+            .min(self.model.objective(task));
+        self.objectives.push(objective);
         task.settings.monitor.iteration(
-            objectives.len() - 1,
+            self.objectives.len() - 1,
             objective,
             self.model.graph.edges.len(),
         )
     }
+}
 
-    /// The moves at the stale nodes or, if there are none, at all nodes and from the paper's map.
-    fn improving_moves(&mut self, task: &Task) -> Result<Vec<Move>, Error> {
-        let (model, monitor) = (&self.model, &task.settings.monitor);
-        let t = std::time::Instant::now();
-        let w = Covariance::new(task, model, &mut self.storage);
-        tick("W", t);
-        let t = std::time::Instant::now();
-        let mut moves = Vec::new();
-        if self.stale.is_empty() {
-            let found = scan(task, model, &w)?;
-            (moves, self.shortlists) = (found.violations, found.shortlists);
-            self.stale.extend(0..task.size());
-            count("finals", 1);
-        }
-        tick("SCAN", t);
-        let t = std::time::Instant::now();
-        let variances: Vec<f64> = model.inverse.values().take(task.size()).collect();
-        let proposer = || Proposer::new(task, model, &w, &variances);
-        let changes = self.stale.par_chunks(16).map_init(proposer, |proposer, nodes| {
-            let mut changes = Vec::new();
-            nodes.iter().for_each(|&node| {
-                proposer.propose(node, self.shortlists.get(node).map(Vec::as_slice), &mut changes)
-            });
-            monitor.check().map(|()| changes)
-        });
-        let mut changes: Vec<Change> = changes.collect::<Result<Vec<_>, _>>()?.concat();
-        changes.sort_unstable();
-        // A removal must pass the bound at both its ends.
-        let is_stale = |node: usize| self.stale.binary_search(&node).is_ok();
-        let changes: Vec<Change> = changes
-            .chunk_by(|a, b| a == b)
-            .filter(|run| match run[0] {
-                Change { add: None, remove: Some((i, j)) } => {
-                    run.len() == 2 || !(is_stale(i) && is_stale(j))
-                }
-                _ => true,
-            })
-            .map(|run| run[0])
-            .collect();
-        tick("PROPOSE", t);
-        count("nodes", self.stale.len());
-        let t = std::time::Instant::now();
-        let scored = changes.par_chunks(8).map_init(Scorer::default, |scorer, changes| {
-            monitor.check().map(|()| {
-                changes
-                    .iter()
-                    .filter_map(|&change| scorer.score(task, model, &w, change))
-                    .collect::<Vec<_>>()
-            })
-        });
-        moves.extend(scored.collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
-        tick("SCORE", t);
-        let kind =
-            |c: &Change| usize::from(c.add.is_some()) + 2 * usize::from(c.remove.is_some()) - 1;
-        let (mut a, mut b) = ([0; 3], [0; 3]);
-        changes.iter().for_each(|c| a[kind(c)] += 1);
-        moves.iter().for_each(|c| b[kind(&c.change)] += 1);
-        count("scored", changes.len());
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "L {:.4} edges {} nodes {} tried {a:?} good {b:?} core {}",
-                model.objective(task),
-                model.graph.edges.len(),
-                self.stale.len(),
-                model.inverse.core_size()
-            );
-        }
-        Ok(moves)
-    }
-
-    /// Makes a batch of the moves, and returns whether any could be made.
-    fn make(&mut self, task: &Task, moves: &mut [Move]) -> Result<bool, Error> {
-        self.stale.clear();
-        let t = std::time::Instant::now();
-        let chosen = batch::compatible(&self.model.graph, moves);
-        let Some((model, made)) = batch::apply(task, &self.model, &chosen)? else {
-            return Ok(false);
-        };
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "   made {}/{} gain {:.4} real {:.4}",
-                made.len(),
-                chosen.len(),
-                made.iter().map(|m| m.gain).sum::<f64>(),
-                self.model.objective(task) - model.objective(task)
-            );
-        }
-        self.model = model;
-        if knob("WIDE", 1.0) > 0.0 {
-            self.stale.extend(made.iter().flat_map(|made| &made.nodes));
-        }
-        self.stale.extend(
-            moves.iter().flat_map(|waiting| waiting.change.pairs()).flat_map(|(i, j)| [i, j]),
-        );
-        self.stale.sort_unstable();
-        self.stale.dedup();
-        tick("APPLY", t);
-        Ok(true)
-    }
+/// Accurate enough to tell which edges are worth their cost.
+fn rough(task: &Task) -> Accuracy {
+    Accuracy::Loss(knob("ROUGH", 0.002) * task.size() as f64 * task.edge_cost())
 }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::Task;
+use crate::fit::Solution;
 use crate::linalg::sparse::{Elimination, Factor, SelectedInverse};
-use crate::{Error, SparseSymmetric};
+use crate::{Error, SparseSymmetric, Status};
 
 /// A neighbour, and the index of the edge's value.
 #[derive(Debug, Clone, Copy, Default)]
@@ -118,6 +119,11 @@ impl Model {
     /// The squared partial correlation of `node` and a neighbour.
     pub fn strength(&self, node: usize, link: &Link) -> f64 {
         self.x[link.value].powi(2) / (self.x[node] * self.x[link.node])
+    }
+
+    pub fn solution(&self, objectives: Vec<f64>, status: Status) -> Solution {
+        let residual = super::refit::largest(&self.mismatch());
+        Solution { precision: self.precision(), objectives, loss: self.loss, status, residual }
     }
 
     pub fn precision(&self) -> SparseSymmetric {

@@ -52,67 +52,92 @@ pub(super) struct Scorer {
     s: Vec<f64>,
     shift: Vec<f64>,
     step: Vec<f64>,
-    pull: Vec<f64>,
+    /// The step with no edge added or removed.
+    idle_step: Vec<f64>,
 }
 
 impl Scorer {
-    /// The move that makes this change, if it lowers the objective.
+    /// The move that makes this change if it lowers the objective, or else its estimated gain.
     pub fn score(
         &mut self,
         task: &Task,
         model: &Model,
         w: &Covariance,
         change: Change,
-    ) -> Option<Move> {
+    ) -> Result<Move, f64> {
         let removed = self.gather(task, model, w, change);
-        let newton = self.newton(removed, change.add.is_some())?;
+        let newton = self.newton(removed, change.add.is_some()).ok_or(f64::NEG_INFINITY)?;
         // What a refit without the change would gain is not the change's merit.
-        let needed = change.cost(task) + newton.idle_gain + LEAST_GAIN;
+        let price = change.cost(task) + newton.idle_gain;
         let length = newton.length;
-        let hope = match (change.add, change.remove) {
-            (_, None) => most_gain(length),
-            (None, _) => newton.gain + length * length / 2.0 - (length - length.ln_1p()),
-            _ => newton.gain + most_gain(length) - length * length / 2.0,
+        // How far the loss can lie below its quadratic model.
+        let slack = match (change.add, change.remove) {
+            (None, _) => length * length / 2.0 - (length - length.ln_1p()),
+            _ if length < knob("TRUST", 0.7) => length.powi(3) * knob("CUBE", 0.25),
+            _ => f64::INFINITY,
         };
-        if hope < needed {
-            return None;
+        if newton.gain + slack < price {
+            return Err(newton.gain - price);
         }
         count("exact", 1);
+        let gain = self.descend(model, removed, length, price).unwrap_or(f64::NEG_INFINITY) - price;
+        if gain <= LEAST_GAIN {
+            return Err(gain);
+        }
+        // Each block would repair the whole of a shared residual, so the idle step is left to the refit.
+        self.shift.iter_mut().zip(&self.idle_step).for_each(|(shift, idle)| *shift -= idle);
+        let shifts = self.block.entries.iter().zip(&self.shift);
+        Ok(Move {
+            change,
+            gain,
+            nodes: self.block.nodes.clone(),
+            shifts: shifts.filter_map(|(entry, &shift)| Some((entry.value?, shift))).collect(),
+            added: self.shift[self.shift.len() - 1],
+        })
+    }
+
+    /// Takes Newton steps until it is clear whether the gain, which is returned, beats `price`.
+    fn descend(
+        &mut self,
+        model: &Model,
+        removed: Option<(usize, f64)>,
+        mut length: f64,
+        price: f64,
+    ) -> Option<f64> {
         self.shifted.copy_from(&self.w);
         self.shifted.factor().then_some(())?;
         self.base_log_det = -self.shifted.log_det();
         self.shifted.invert(&mut self.scratch, &mut self.base);
-        let mut gain = self.first_step(model, removed, length)?;
-        let mut length = length;
+        self.finish_step(removed);
+        let (count, n_nodes) = (self.step.len(), self.block.nodes.len());
+        let n_old = self.block.entries.iter().filter(|entry| entry.value.is_some()).count();
+        self.idle_step.clear();
+        self.idle_step.extend((0..n_old).map(|k| self.hessian.column(k)[count]));
+        self.hessian.solve_upper(&mut self.idle_step);
+        self.idle_step[..n_nodes].iter_mut().for_each(|u| *u *= 2.0);
+        let mut gain = self.first_step(model, removed, &mut length)?;
+        let pinned = removed.map(|(at, _)| (at, 0.0));
         for _ in 0..MOST_STEPS {
-            if gain > needed && length < knob("LEN", 0.3) {
+            // Convergence is quadratic, so a short step leaves less than this to gain.
+            let left = if length < knob("TRUST", 0.7) {
+                length.powi(4) * knob("QUART", 0.25)
+            } else {
+                f64::INFINITY
+            };
+            if gain + left < price || (gain > price && length < knob("LEN", 0.5)) {
                 break;
             }
             count("lsteps", 1);
             self.shifted.invert(&mut self.scratch, &mut self.w);
-            let newton = self.newton(removed.map(|(at, _)| (at, 0.0)), false)?;
-            length = newton.length;
-            if gain + most_gain(length) < needed {
-                return None;
+            length = self.newton(pinned, false)?.length;
+            if gain + most_gain(length) < price {
+                return Some(gain + length * length / 2.0);
             }
-            match self.advance(gain) {
-                Some(better) => gain = better,
-                None => break,
-            }
+            self.finish_step(pinned);
+            let Some(better) = self.advance(gain) else { break };
+            gain = better;
         }
-        (gain > needed).then(|| Move {
-            change,
-            gain: gain - needed + LEAST_GAIN,
-            nodes: self.block.nodes.clone(),
-            shifts: self
-                .block
-                .entries
-                .iter()
-                .zip(&self.shift)
-                .filter_map(|(entry, &shift)| Some((entry.value?, shift)))
-                .collect(),
-            added: self.shift[self.shift.len() - 1],
-        })
+        Some(gain)
     }
 
     /// Sets up the block, with an added edge last. Returns the removed entry and the shift it needs.
@@ -129,7 +154,7 @@ impl Scorer {
         nodes.sort_unstable();
         nodes.dedup();
         self.around.clear();
-        if graph.size() <= 16 {
+        if graph.size() <= task.effort.block {
             self.around.extend((0..graph.size()).map(|node| (0.0, node)));
         } else {
             for &end in nodes.iter() {
@@ -139,7 +164,7 @@ impl Scorer {
             }
             self.around.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         }
-        let most = if graph.size() <= 16 { 16 } else { knob("BLOCK", 14.0) as usize };
+        let most = task.effort.block;
         for &(_, node) in &self.around {
             if nodes.len() < most && !nodes.contains(&node) {
                 nodes.push(node);
@@ -162,37 +187,37 @@ impl Scorer {
         Some((entries.iter().position(|entry| entry.value == Some(value))?, -model.x[value]))
     }
 
-    /// Puts Newton's step into `step`, with the `pinned` entry made to move by a given amount.
+    /// The first half of Newton's step, with the `pinned` entry made to move by a given amount.
     fn newton(&mut self, pinned: Option<(usize, f64)>, last_is_new: bool) -> Option<Newton> {
-        let Self { block, hessian, step, pull, w, .. } = self;
-        block.hessian(w, hessian);
-        hessian.factor().then_some(())?;
+        let Self { block, hessian, step, w, .. } = self;
+        let count = block.entries.len();
+        // Two more rows hold the gradient and the pinned entry's unit vector.
+        block.hessian(w, 2, hessian);
+        for (k, (entry, s)) in block.entries.iter().zip(&self.s).enumerate() {
+            hessian.column_mut(k)[count] = w.column(entry.column)[entry.row] - s;
+        }
+        pinned.into_iter().for_each(|(at, _)| hessian.column_mut(at)[count + 1] = 1.0);
+        hessian.factor_leading(count).then_some(())?;
         step.clear();
-        step.extend(
-            block
-                .entries
-                .iter()
-                .zip(&self.s)
-                .map(|(entry, s)| w.column(entry.column)[entry.row] - s),
-        );
-        hessian.solve_lower(step);
-        let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let old = &step[..step.len() - usize::from(last_is_new)];
-        let (idle_gain, mut gain) = (inner(old, old), inner(step, step));
+        step.extend((0..count).map(|k| hessian.column(k)[count]));
+        let square = |vector: &[f64]| vector.iter().map(|y| y * y).sum::<f64>();
+        let idle_gain = square(&step[..count - usize::from(last_is_new)]);
+        let mut gain = square(step);
         if let Some((at, amount)) = pinned {
-            pull.clear();
-            pull.extend((0..step.len()).map(|k| f64::from(k == at)));
-            hessian.solve_lower(pull);
-            let excess = inner(pull, step) - amount;
-            let multiplier = excess / inner(pull, pull);
-            step.iter_mut().zip(&*pull).for_each(|(y, z)| *y -= multiplier * z);
+            let pull = |k: usize| hessian.column(k)[count + 1];
+            let excess = (at..count).map(|k| pull(k) * step[k]).sum::<f64>() - amount;
+            let multiplier = excess / (at..count).map(|k| pull(k) * pull(k)).sum::<f64>();
+            (at..count).for_each(|k| step[k] -= multiplier * pull(k));
             gain -= multiplier * excess;
         }
-        let length = (2.0 * inner(step, step)).sqrt();
-        hessian.solve_upper(step);
-        step[..block.nodes.len()].iter_mut().for_each(|u| *u *= 2.0);
-        pinned.into_iter().for_each(|(at, amount)| step[at] = amount);
-        Some(Newton { gain, idle_gain, length })
+        Some(Newton { gain, idle_gain, length: (2.0 * square(step)).sqrt() })
+    }
+
+    /// The second half, which most changes are rejected without.
+    fn finish_step(&mut self, pinned: Option<(usize, f64)>) {
+        self.hessian.solve_upper(&mut self.step);
+        self.step[..self.block.nodes.len()].iter_mut().for_each(|u| *u *= 2.0);
+        pinned.into_iter().for_each(|(at, amount)| self.step[at] = amount);
     }
 
     /// Reaches a positive-definite matrix without the removed edge. Returns the gain so far.
@@ -200,12 +225,13 @@ impl Scorer {
         &mut self,
         model: &Model,
         removed: Option<(usize, f64)>,
-        length: f64,
+        length: &mut f64,
     ) -> Option<f64> {
         let Some((at, amount)) = removed else { return self.advance(0.0) };
-        if let Some(gain) = self.evaluate(1.0).filter(|&gain| gain > -length * length) {
+        if let Some(gain) = self.evaluate(1.0).filter(|&gain| gain > -length.powi(2)) {
             return Some(self.accept(1.0, gain));
         }
+        *length = f64::INFINITY;
         // Raising both ends' diagonal entries makes the change positive semi-definite.
         let Entry { row, column, .. } = self.block.entries[at];
         let balance = (model.x[self.block.nodes[row]] / model.x[self.block.nodes[column]]).sqrt();

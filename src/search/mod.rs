@@ -1,9 +1,14 @@
 //! The default method: a local search over graphs.
+//!
+//! A [`descent`] starts from node-wise regressions ([`start`]) and repeats a round: [`propose`] changes
+//! that pass a bound, score them exactly on a small block ([`local`]), make a [`batch`] of them and
+//! [`refit`]. It ends with a [`scan`] of all pairs that certifies a fixed point of the paper's map.
 
 mod batch;
 mod best;
 mod block;
 mod descent;
+mod detour;
 mod graph;
 mod local;
 mod nearest;
@@ -13,86 +18,133 @@ mod refit;
 mod regression;
 mod scan;
 mod start;
+mod task;
 mod view;
 
-use self::descent::Descent;
+use std::ops::ControlFlow;
+
+use self::descent::{Descent, Test};
 use self::nearest::Nearest;
-use self::refit::{Accuracy, largest, refit};
+use self::refit::{Accuracy, refit};
+use self::task::{Effort, Task};
 use crate::fit::{Halt, Solution};
-use crate::moments::Correlations;
+use crate::moments::{Correlations, MOST_STORED};
 use crate::penalty::Penalty;
-use crate::{Settings, SparseSymmetric, Status};
+use crate::problem::Problem;
+use crate::{Error, SparseSymmetric, Status};
 
-/// One minimisation, on the correlation scale.
-#[derive(Clone, Copy)]
-struct Task<'a> {
+/// The search on one correlation matrix, for any number of penalties.
+pub(crate) struct Search<'a> {
+    problem: &'a Problem<'a>,
     correlations: &'a Correlations,
-    penalty: Penalty<'a>,
-    n_samples: Option<usize>,
-    settings: &'a Settings,
-    /// Present when `W` is not stored.
-    nearest: Option<&'a Nearest>,
+    nearest: Option<Nearest>,
 }
 
-impl Task<'_> {
-    fn size(&self) -> usize {
-        self.correlations.size()
-    }
-}
-
-pub(crate) fn search(
-    correlations: &Correlations,
-    penalty: Penalty,
-    n_samples: Option<usize>,
-    init: Option<&SparseSymmetric>,
-    settings: &Settings,
-) -> Result<Solution, Halt> {
-    let t0 = std::time::Instant::now();
-    let task = Task { correlations, penalty, n_samples, settings, nearest: None };
-    let lazy = task.size() > knob("DENSE", 4500.0) as usize;
-    let nearest = lazy.then(|| Nearest::new(&task)).transpose()?;
-    tick("NEAREST", t0);
-    let task = Task { nearest: nearest.as_ref(), ..task };
-    let t = std::time::Instant::now();
-    let mut edges = match init {
-        Some(init) => init.pairs(),
-        None => {
-            let neighbourhoods = start::neighbourhoods(&task)?;
-            let dense = start::look_dense(&neighbourhoods)
-                .then(|| start::partial_correlations(&task, 1.0))
-                .flatten();
-            dense.unwrap_or_else(|| start::agreed(&neighbourhoods, knob("VOTES", 1.0) as usize))
+impl<'a> Search<'a> {
+    /// Stores `W` only if it is small.
+    pub fn new(problem: &'a Problem, correlations: &'a Correlations) -> Result<Self, Error> {
+        let search = Self { problem, correlations, nearest: None };
+        if correlations.size() > knob("DENSE", MOST_STORED as f64) as usize {
+            search.with_shortlists()
+        } else {
+            Ok(search)
         }
-    };
-    edges.extend(penalty.free_pairs(task.size()));
-    let model = start::model(&task, edges, init)?;
-    tick("START", t);
-    let r = Descent::new(&task, model, init.is_some()).run(&task);
-    tick("TOTAL", t0);
-    if knob("STATS", 0.0) > 0.0 {
-        eprintln!(
-            "{}",
-            STATS
-                .lock()
-                .unwrap()
-                .iter()
-                .map(|(k, v)| format!("{k}={v:.1}"))
-                .collect::<Vec<_>>()
-                .join(" ")
-        );
     }
-    STATS.lock().unwrap().clear();
-    r
+
+    fn with_shortlists(mut self) -> Result<Self, Error> {
+        let t = std::time::Instant::now();
+        self.nearest = Some(Nearest::new(self.correlations, &self.problem.settings.monitor)?);
+        tick("NEAREST", t);
+        Ok(self)
+    }
+
+    pub fn minimize(&self, lam: f64, init: Option<&SparseSymmetric>) -> Result<Solution, Halt> {
+        let task = &self.task(lam);
+        let t = std::time::Instant::now();
+        let mut descent = match init {
+            // A warm start may be the answer already, so it goes straight to the final test.
+            Some(init) => Descent::new(task, start::from_matrix(task, init)?),
+            None => {
+                let mut descent = Descent::new(task, start::from_regressions(task)?);
+                tick("START", t);
+                descent.explore(task)?;
+                detour::improve(task, &mut descent)?;
+                descent
+            }
+        };
+        let r = descent.settle(task, Test::Moves);
+        tick("TOTAL", t);
+        report();
+        r
+    }
+
+    /// Fits each penalty from the fit before, for as long as `visit` asks for more.
+    pub fn follow(
+        &self,
+        lams: &[f64],
+        init: &SparseSymmetric,
+        mut visit: impl FnMut(f64, Solution) -> Result<ControlFlow<()>, Error>,
+    ) -> Result<(), Halt> {
+        let mut previous: Option<Descent> = None;
+        for &lam in lams {
+            let task = &self.task(lam);
+            let mut descent = match previous {
+                Some(descent) if lam > 0.0 => descent.resume(task),
+                Some(descent) => {
+                    Descent::new(task, start::from_matrix(task, &descent.model.precision())?)
+                }
+                None => Descent::new(task, start::from_matrix(task, init)?),
+            };
+            descent.explore(task)?;
+            if visit(lam, descent.settle(task, Test::Certificate)?)?.is_break() {
+                break;
+            }
+            previous = Some(descent);
+        }
+        report();
+        Ok(())
+    }
+
+    /// The penalty above which no edge is added to the empty graph.
+    pub fn largest_useful_lam(&self) -> f64 {
+        let unit = self.problem.penalty(1.0);
+        let worth = |i: usize, j: usize| {
+            let (s, cost) = (self.correlations.entry(i, j), unit.edge(i, j));
+            (s * s > 0.0 && cost > 0.0).then_some((s * s, cost))
+        };
+        let mut largest: f64 = 0.0;
+        for j in 0..self.correlations.size() {
+            // The logarithm is taken only for a pair that may be the best.
+            let consider = |i: usize| {
+                if let Some((square, cost)) = worth(i, j)
+                    && square > largest * cost * (1.0 - square)
+                {
+                    largest = largest
+                        .max(-(1.0 - square).max(crate::fit::COLLINEAR_VARIANCE).ln() / cost);
+                }
+            };
+            match &self.nearest {
+                Some(nearest) => nearest.partners(j).chain(unit.discounted(j)).for_each(consider),
+                None => (0..j).for_each(consider),
+            }
+        }
+        largest
+    }
+
+    fn task(&self, lam: f64) -> Task<'_> {
+        Task::new(self.problem, self.correlations, self.problem.penalty(lam), self.nearest.as_ref())
+    }
 }
 
+/// Maximum likelihood on these edges `(i, j)`, with `i < j`.
 pub(crate) fn fit_graph(
+    problem: &Problem,
     correlations: &Correlations,
     edges: Vec<(usize, usize)>,
     init: Option<&SparseSymmetric>,
-    settings: &Settings,
 ) -> Result<Solution, Halt> {
-    let penalty = Penalty { lam: settings.lam.unwrap_or(0.0), weights: None };
-    let task = Task { correlations, penalty, n_samples: None, settings, nearest: None };
+    let penalty = Penalty { lam: problem.settings.lam.unwrap_or(0.0), weights: None };
+    let task = Task::new(problem, correlations, penalty, None);
     let mut model = start::model(&task, edges, init)?;
     let first = model.objective(&task);
     let status = if refit(&task, &mut model, Accuracy::Converged)? {
@@ -100,27 +152,39 @@ pub(crate) fn fit_graph(
     } else {
         Status::Stalled
     };
-    let objectives = vec![first, first.min(model.objective(&task))];
-    Ok(Solution {
-        precision: model.precision(),
-        objectives,
-        loss: model.loss,
-        status,
-        residual: largest(&model.mismatch()),
-    })
+    Ok(model.solution(vec![first, first.min(model.objective(&task))], status))
 }
 
 // TUNING
+fn report() {
+    if knob("STATS", 0.0) > 0.0 {
+        eprintln!(
+            "{}",
+            STATS
+                .lock()
+                .unwrap()
+                .iter()
+                .map(|(k, v)| format!("{k}={v:.0}"))
+                .collect::<Vec<_>>()
+                .join(" ")
+        );
+        STATS.lock().unwrap().clear();
+    }
+}
 static STATS: std::sync::Mutex<std::collections::BTreeMap<String, f64>> =
     std::sync::Mutex::new(std::collections::BTreeMap::new());
 fn count(name: &str, n: usize) {
-    if name != "exact" && name != "lsteps" || knob("STATS", 0.0) > 1.0 {
+    if knob("STATS", 0.0) > if name == "exact" || name == "lsteps" { 1.0 } else { 0.0 } {
         *STATS.lock().unwrap().entry(format!("n_{name}")).or_default() += n as f64;
     }
 }
 fn tick(name: &str, t: std::time::Instant) {
-    *STATS.lock().unwrap().entry(name.to_string()).or_default() += t.elapsed().as_secs_f64() * 1e3;
+    if knob("STATS", 0.0) > 0.0 {
+        *STATS.lock().unwrap().entry(name.to_string()).or_default() +=
+            t.elapsed().as_secs_f64() * 1e3;
+    }
 }
+#[inline(always)]
 fn knob(name: &str, default: f64) -> f64 {
     static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
     K.get_or_init(|| {

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::Task;
 use super::best::Best;
-use crate::linalg::vectorized;
-use crate::{Error, Stage};
+use crate::linalg::sieve;
+use crate::moments::Correlations;
+use crate::{Error, Monitor, Stage};
 
 const KEPT: usize = 32;
 const TILE: usize = 768;
@@ -18,8 +18,8 @@ const TILE: usize = 768;
 pub(super) struct Nearest(Vec<Best<usize>>);
 
 impl Nearest {
-    pub fn new(task: &Task) -> Result<Self, Error> {
-        let size = task.size();
+    pub fn new(correlations: &Correlations, monitor: &Monitor) -> Result<Self, Error> {
+        let size = correlations.size();
         let lists: Vec<_> = (0..size).map(|_| Mutex::new(Best::new(KEPT))).collect();
         // Copies of the lists' floors that can be read without a lock. A stale one is only too low.
         let floors: Vec<_> = (0..size).map(|_| AtomicU64::new(0)).collect();
@@ -38,7 +38,7 @@ impl Nearest {
         let scratch = || (Mat::zeros(TILE.min(size), TILE.min(size)), Vec::new());
         tiles.par_iter().try_for_each_init(scratch, |(tile, row_floors), &(i, j)| {
             let [rows, columns] = [i, j].map(|at| at * TILE..size.min((at + 1) * TILE));
-            task.correlations.block(
+            correlations.block(
                 rows.clone(),
                 columns.clone(),
                 tile.get_mut(..rows.len(), ..columns.len()),
@@ -49,8 +49,9 @@ impl Nearest {
                     row_floors.extend(rows.clone().map(floor));
                 }
                 let (s, column_floor) = (&tile.col_as_slice(at)[..rows.len()], floor(column));
-                let passes =
-                    |s: f64, row_floor: f64| (s.abs() >= row_floor) | (s.abs() >= column_floor);
+                let passes = |s: f64, row_floor: f64| {
+                    s.abs() - if row_floor < column_floor { row_floor } else { column_floor }
+                };
                 for_each_passing(s, row_floors, passes, |at| {
                     if rows.start + at > column {
                         offer(rows.start + at, column, s[at].abs());
@@ -58,7 +59,7 @@ impl Nearest {
                     }
                 });
             }
-            task.settings.monitor.step(Stage::Start, done.fetch_add(1, Relaxed) + 1, tiles.len())
+            monitor.step(Stage::Start, done.fetch_add(1, Relaxed) + 1, tiles.len())
         })?;
         Ok(Self(lists.into_iter().filter_map(|list| list.into_inner().ok()).collect()))
     }
@@ -73,26 +74,20 @@ impl Nearest {
     }
 }
 
-/// Visits the indices at which `passes(a, b)`. It is fast when they are few.
+/// Visits the indices at which `excess(a, b)` is not negative. It is fast when they are few.
 pub(super) fn for_each_passing(
     a: &[f64],
     b: &[f64],
-    passes: impl Fn(f64, f64) -> bool,
+    excess: impl Fn(f64, f64) -> f64,
     mut visit: impl FnMut(usize),
 ) {
-    const WIDTH: usize = 16;
-    vectorized(
-        #[inline(always)]
-        || {
-            for (chunk, (a, b)) in a.chunks(WIDTH).zip(b.chunks(WIDTH)).enumerate() {
-                if let (Some(a), Some(b)) = (a.first_chunk::<WIDTH>(), b.first_chunk::<WIDTH>())
-                    && !(0..WIDTH).fold(false, |any, k| any | passes(a[k], b[k]))
-                {
-                    continue;
-                }
-                let passing = a.iter().zip(b).enumerate().filter(|&(_, (&a, &b))| passes(a, b));
-                passing.for_each(|(k, _)| visit(chunk * WIDTH + k));
-            }
+    sieve(
+        [a, b],
+        0.0,
+        |[a, b], _| excess(a, b),
+        |at| {
+            visit(at);
+            0.0
         },
     );
 }

@@ -7,17 +7,19 @@ use faer::{Mat, MatMut, Par};
 use rayon::prelude::*;
 
 use super::block::Block;
-use super::graph::Model;
+use super::graph::{Graph, Link, Model};
 use crate::linalg::sparse::{Inverse, Sandwich};
 use crate::linalg::{Small, cholesky, vectorized};
 
-const MOST_NEIGHBOURS: usize = 15;
-const MOST_ENTRIES: usize = 80;
+/// Up to this many values the whole Hessian costs less than its blocks.
+const ALWAYS_EXACT: usize = 250;
+/// Lifts the diagonal of a Hessian by its rounding error.
+const JITTER: f64 = 1e-14;
 
 pub(super) enum Preconditioner {
     /// The sum of the exact inverses on each node's neighbourhood (additive Schwarz). Collinearity
     /// is mostly local, so this needs a sixth of the iterations of `X R X` on gene expression.
-    Neighbourhoods(Vec<(Vec<usize>, Small)>),
+    Neighbourhoods(Vec<Inverses>),
     /// `R -> X R X`, which is exact on the complete graph.
     Precision(Mat<f64>, Sandwich),
     /// The Cholesky factor of the whole Hessian.
@@ -28,7 +30,7 @@ impl Preconditioner {
     /// The cheap kind that suits the graph.
     pub fn new(model: &Model) -> Self {
         let size = model.graph.size();
-        let tiny = model.x.len() <= MOST_ENTRIES;
+        let tiny = model.x.len() <= ALWAYS_EXACT;
         tiny.then(|| Self::exact(model)).flatten().unwrap_or_else(|| {
             if 3 * model.graph.edges.len() > size * size {
                 Self::precision(model)
@@ -74,51 +76,27 @@ impl Preconditioner {
                 // A leaf lies inside its neighbour's block.
                 [only] if graph.links(only.node).len() > 1 => {}
                 links => {
-                    let even = links.len().div_ceil(links.len().div_ceil(MOST_NEIGHBOURS));
+                    let even = links
+                        .len()
+                        .div_ceil(links.len().div_ceil(super::knob("PN", 11.0) as usize));
                     groups.extend(links.chunks(even).map(|chunk| (node, chunk)));
                 }
             }
         }
-        let scratch = <(Block, [Small; 3])>::default;
-        let blocks = groups.par_iter().with_min_len(64).map_init(
-            scratch,
-            |(block, smalls), &(node, links)| {
-                let [local, hessian, scratch] = smalls;
-                block.nodes.clear();
-                block.nodes.extend(std::iter::once(node).chain(links.iter().map(|link| link.node)));
-                block.find_entries(graph, MOST_ENTRIES);
-                local.fill_symmetric(block.nodes.len(), |a, b| {
-                    w.entry(block.nodes[a], block.nodes[b])
-                });
-                let mut inverse = Small::default();
-                for jitter in [JITTER, 1e-8, 1.0] {
-                    block.hessian(local, hessian);
-                    (0..block.entries.len())
-                        .for_each(|at| hessian.column_mut(at)[at] *= 1.0 + jitter);
-                    if hessian.factor() {
-                        hessian.invert(scratch, &mut inverse);
-                        break;
-                    }
-                }
-                (block.entries.iter().filter_map(|entry| entry.value).collect(), inverse)
-            },
-        );
-        Self::Neighbourhoods(blocks.collect())
+        Self::Neighbourhoods(
+            groups.par_chunks(64).map(|some| Inverses::new(graph, &w, some)).collect(),
+        )
     }
 
     /// Writes the approximate `V` for which `W V W = R` on a graph of `size` nodes.
     pub fn apply(&mut self, size: usize, r: &[f64], v: &mut [f64]) {
         match self {
-            Self::Neighbourhoods(blocks) => {
+            Self::Neighbourhoods(shares) => {
+                shares.par_iter_mut().for_each(|share| share.multiply(r));
                 v.fill(0.0);
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for (values, inverse) in blocks.iter() {
-                            inverse.multiply(|at| r[values[at]], |at, u| v[values[at]] += u);
-                        }
-                    },
-                );
+                for share in shares {
+                    share.values.iter().zip(&share.output).for_each(|(&value, u)| v[value] += u);
+                }
             }
             Self::Precision(x, sandwich) => {
                 v.copy_from_slice(r);
@@ -142,5 +120,51 @@ impl Preconditioner {
     }
 }
 
-/// Lifts the diagonal of a Hessian by its rounding error.
-const JITTER: f64 = 1e-14;
+/// The inverse Hessians of some neighbourhoods: one thread's share of the work.
+#[derive(Default)]
+pub(super) struct Inverses {
+    matrices: Vec<Small>,
+    /// The values that the matrices act on, one matrix after another.
+    values: Vec<usize>,
+    input: Vec<f64>,
+    output: Vec<f64>,
+}
+
+impl Inverses {
+    fn new(graph: &Graph, w: &Inverse, neighbourhoods: &[(usize, &[Link])]) -> Self {
+        let (mut this, mut block, [mut local, mut hessian, mut scratch]) =
+            <(Self, Block, [Small; 3])>::default();
+        for &(node, links) in neighbourhoods {
+            block.nodes.clear();
+            block.nodes.extend(std::iter::once(node).chain(links.iter().map(|link| link.node)));
+            block.find_entries(graph, super::knob("PE", 40.0) as usize);
+            local.fill_symmetric(block.nodes.len(), |a, b| w.entry(block.nodes[a], block.nodes[b]));
+            let is_factored = [JITTER, 1e-8, 1.0].into_iter().any(|jitter| {
+                block.hessian(&local, 0, &mut hessian);
+                (0..block.entries.len()).for_each(|at| hessian.column_mut(at)[at] *= 1.0 + jitter);
+                hessian.factor()
+            });
+            if is_factored {
+                let mut inverse = Small::default();
+                hessian.invert(&mut scratch, &mut inverse);
+                this.matrices.push(inverse);
+                this.values.extend(block.entries.iter().filter_map(|entry| entry.value));
+            }
+        }
+        this
+    }
+
+    fn multiply(&mut self, r: &[f64]) {
+        self.input.clear();
+        self.input.extend(self.values.iter().map(|&value| r[value]));
+        self.output.clear();
+        vectorized(
+            #[inline(always)]
+            || {
+                for matrix in &self.matrices {
+                    matrix.multiply(&self.input[self.output.len()..], &mut self.output);
+                }
+            },
+        );
+    }
+}

@@ -9,6 +9,8 @@ use super::graph::Model;
 use super::regression::Regression;
 use super::view::{Covariance, Rows};
 use super::{Task, knob};
+use crate::Error;
+use rayon::prelude::*;
 
 /// Above this degree the regression costs too much, and the node is regressed on no neighbour.
 const MOST_REGRESSORS: usize = 64;
@@ -16,7 +18,7 @@ const MOST_REGRESSORS: usize = 64;
 const MOST_SECOND_NEIGHBOURS: usize = 8;
 
 /// An addition, a removal, or both at one node: a swap. Pairs are `(i, j)` with `i < j`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Change {
     pub add: Option<(usize, usize)>,
     pub remove: Option<(usize, usize)>,
@@ -28,8 +30,12 @@ impl Change {
         Self { add: add.map(pair), remove: remove.map(pair) }
     }
 
-    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         self.add.into_iter().chain(self.remove)
+    }
+
+    pub fn ends(&self) -> impl Iterator<Item = usize> + use<> {
+        self.pairs().flat_map(|(i, j)| [i, j])
     }
 
     /// How much it raises the penalty term.
@@ -40,12 +46,62 @@ impl Change {
     }
 }
 
-pub(super) struct Proposer<'a> {
+/// A change, with the most that it can lower the objective.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Proposal {
+    pub change: Change,
+    pub bound: f64,
+}
+
+/// The proposals at these nodes, which must be sorted, with bounds above `least`.
+pub(super) fn proposals(
+    task: &Task,
+    model: &Model,
+    w: &Covariance,
+    nodes: &[usize],
+    shortlists: &[Vec<usize>],
+    least: f64,
+) -> Result<Vec<Proposal>, Error> {
+    let variances: Vec<f64> = model.inverse.values().take(task.size()).collect();
+    let proposer = || Proposer::new(task, model, w, &variances, least);
+    let found = nodes.par_chunks(12).map_init(proposer, |proposer, nodes| {
+        let mut found = Vec::new();
+        let propose = |&node: &usize| {
+            proposer.propose(node, shortlists.get(node).map(Vec::as_slice), &mut found)
+        };
+        let unlisted: Vec<f64> = nodes.iter().map(propose).collect();
+        task.settings.monitor.check().map(|()| (found, unlisted))
+    });
+    let (found, unlisted): (Vec<_>, Vec<_>) =
+        found.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
+    let (mut found, unlisted) = (found.concat(), unlisted.concat());
+    found.sort_unstable_by_key(|(_, proposal)| proposal.change);
+    // An addition or a removal must pass the bound at both its ends.
+    let merge = |run: &[(usize, Proposal)]| {
+        let (node, Proposal { change, bound }) = run[0];
+        let other_end = |(i, j): (usize, usize)| nodes.binary_search(&(i + j - node)).ok();
+        let other_bound = match (run.get(1), change.add, change.remove) {
+            (Some((_, twin)), ..) => Some(twin.bound),
+            (None, Some(pair), None) => other_end(pair).map(|at| unlisted[at]),
+            (None, None, Some(pair)) => other_end(pair).map(|_| least),
+            _ => None,
+        };
+        Proposal { change, bound: bound.min(other_bound.unwrap_or(bound)) }
+    };
+    Ok(found
+        .chunk_by(|a, b| a.1.change == b.1.change)
+        .map(merge)
+        .filter(|proposal| proposal.bound > least)
+        .collect())
+}
+
+struct Proposer<'a> {
     task: &'a Task<'a>,
     model: &'a Model,
     w: &'a Covariance<'a>,
     /// The diagonal of `W`.
     variances: &'a [f64],
+    least: f64,
     regression: Regression,
     rows: Rows,
     target: Vec<f64>,
@@ -54,18 +110,27 @@ pub(super) struct Proposer<'a> {
 }
 
 impl<'a> Proposer<'a> {
-    pub fn new(task: &'a Task, model: &'a Model, w: &'a Covariance, variances: &'a [f64]) -> Self {
+    fn new(
+        task: &'a Task,
+        model: &'a Model,
+        w: &'a Covariance,
+        variances: &'a [f64],
+        least: f64,
+    ) -> Self {
         let (regression, rows, target) = Default::default();
-        let small = task.size() <= 16;
-        let (additions, swaps) = (
-            Best::new(if small { 8 } else { knob("ADDS", 2.0) as usize }),
-            Best::new(if small { 8 } else { knob("SWAPS", 2.0) as usize }),
-        );
-        Self { task, model, w, variances, regression, rows, target, additions, swaps }
+        let (additions, swaps) =
+            (Best::new(task.effort.proposals), Best::new(task.effort.proposals));
+        Self { task, model, w, variances, least, regression, rows, target, additions, swaps }
     }
 
-    /// Appends the changes at `node`. `shortlist` holds its candidates when `W` is not stored.
-    pub fn propose(&mut self, node: usize, shortlist: Option<&[usize]>, changes: &mut Vec<Change>) {
+    /// Appends the proposals at `node`, and returns a bound on the additions that it leaves out.
+    /// `shortlist` holds the node's candidates when `W` is not stored.
+    fn propose(
+        &mut self,
+        node: usize,
+        shortlist: Option<&[usize]>,
+        found: &mut Vec<(usize, Proposal)>,
+    ) -> f64 {
         let graph = &self.model.graph;
         let links = graph.links(node);
         if let Some(shortlist) = shortlist {
@@ -78,75 +143,91 @@ impl<'a> Proposer<'a> {
         self.rows.correlations(self.task.correlations, node).clone_into(&mut self.target);
         self.additions.clear();
         self.swaps.clear();
+        let least = self.least;
+        let mut emit = |add, remove, excess: f64| {
+            if excess > 0.0 {
+                found.push((
+                    node,
+                    Proposal { change: Change::at(node, add, remove), bound: least + excess },
+                ));
+            }
+        };
+        let removal = |other, excess| emit(None, Some(other), excess);
         if links.len() <= MOST_REGRESSORS {
-            self.regress(node, changes);
+            self.regress(node, removal);
         } else {
-            self.screen_hub(node, changes);
+            self.screen_hub(node, removal);
         }
-        changes.extend(self.additions.iter().map(|other| Change::at(node, Some(other), None)));
-        changes.extend(
-            self.swaps.iter().map(|(add, remove)| Change::at(node, Some(add), Some(remove))),
-        );
+        self.additions.scored().for_each(|(excess, other)| emit(Some(other), None, excess));
+        self.swaps
+            .scored()
+            .for_each(|(excess, (add, remove))| emit(Some(add), Some(remove), excess));
+        if shortlist.is_some() { f64::INFINITY } else { least + self.additions.floor() }
     }
 
-    fn regress(&mut self, node: usize, changes: &mut Vec<Change>) {
-        let Self { task, model, w, regression, rows, additions, swaps, .. } = self;
+    /// Every score is the bound's excess over `least`.
+    fn regress(&mut self, node: usize, mut removal: impl FnMut(usize, f64)) {
+        let Self { task, model, w, regression, rows, additions, swaps, least, .. } = self;
         let links = model.graph.links(node);
         regression.reset(rows.row(node), &self.target, rows.select(self.variances));
         for link in links {
             regression.push(rows.row(link.node), rows.covariances(w, link.node));
         }
-        let (unexplained, cheapest) = (regression.unexplained, task.penalty.cheapest(node));
-        // The variance that must be explained to pay `cost`, and the floor that a full list adds.
-        let needed = |cost: f64| unexplained * -(-cost).exp_m1();
-        let floor = needed(cheapest);
-        regression.additions(floor, |row, explained| {
-            let (other, cost) = (rows.node(row), task.penalty.edge(node, rows.node(row)));
-            if cost.is_finite() && explained > needed(cost) {
-                additions.offer(explained - needed(cost), other);
-            }
-            floor + additions.floor()
+        let (unexplained, cheapest) =
+            (regression.unexplained, task.penalty.cheapest(node) + *least);
+        let needed = |gain: f64| unexplained * -(-gain).exp_m1();
+        let excess = |explained: f64, other: usize| {
+            gain_of(explained / unexplained) - task.penalty.edge(node, other) - *least
+        };
+        regression.additions(needed(cheapest), |row, explained| {
+            additions.offer(excess(explained, rows.node(row)), rows.node(row));
+            needed(cheapest + additions.floor())
         });
         regression.prepare_removals();
         for (at, link) in links.iter().enumerate() {
             let (lost, refund) = (regression.removal(at), task.penalty.edge(node, link.node));
-            if lost < -needed(-refund) {
-                changes.push(Change::at(node, None, Some(link.node)));
+            removal(link.node, gain_of(-lost / unexplained) + refund - *least);
+            if refund == 0.0 {
+                continue;
             }
-            let floor = lost + needed(cheapest - refund);
-            regression.replacements(at, floor + swaps.floor(), |row, explained| {
-                let (other, cost) = (rows.node(row), task.penalty.edge(node, rows.node(row)));
-                let margin = explained - lost - needed(cost - refund);
-                if cost.is_finite() && margin > 0.0 {
-                    swaps.offer(margin, (other, link.node));
-                }
-                floor + swaps.floor()
+            let floor = |swaps: &Best<_>| lost + needed(cheapest - refund + swaps.floor());
+            regression.replacements(at, floor(swaps), |row, explained| {
+                swaps.offer(
+                    excess(explained - lost, rows.node(row)) + refund,
+                    (rows.node(row), link.node),
+                );
+                floor(swaps)
             });
         }
     }
 
     /// The looser bounds that hold when one entry of `W` changes alone.
-    fn screen_hub(&mut self, node: usize, changes: &mut Vec<Change>) {
-        let Self { task, model, rows, .. } = self;
-        let share = |other: usize| -(-task.penalty.edge(node, other)).exp_m1();
-        let weak = model
-            .graph
-            .links(node)
-            .iter()
-            .filter(|link| model.strength(node, link) < share(link.node));
-        changes.extend(weak.map(|link| Change::at(node, None, Some(link.node))));
+    fn screen_hub(&mut self, node: usize, mut removal: impl FnMut(usize, f64)) {
+        let Self { task, model, rows, least, .. } = self;
+        for link in model.graph.links(node) {
+            removal(
+                link.node,
+                task.penalty.edge(node, link.node) - gain_of(model.strength(node, link)) - *least,
+            );
+        }
         self.target.iter_mut().zip(rows.covariances(self.w, node)).for_each(|(s, w)| *s -= w);
         for (row, gap) in self.target.iter().enumerate() {
             let other = rows.node(row);
-            let bound = gap * gap * model.x[node] * model.x[other];
-            let is_new = || other != node && model.graph.find(node, other).is_none();
-            if bound > self.additions.floor()
-                && task.penalty.edge(node, other).is_finite()
-                && bound > share(other)
-                && is_new()
+            let excess = gain_of(gap * gap * model.x[node] * model.x[other])
+                - task.penalty.edge(node, other)
+                - *least;
+            if excess > self.additions.floor()
+                && other != node
+                && model.graph.find(node, other).is_none()
             {
-                self.additions.offer(bound - share(other), other);
+                self.additions.offer(excess, other);
             }
         }
     }
+}
+
+/// `-log(1 - share)`, continued in a straight line where the bound is useless, to keep the order.
+fn gain_of(share: f64) -> f64 {
+    const KNEE: f64 = 1.0 - 1e-6;
+    -(-share.min(KNEE)).ln_1p() + (share - KNEE).max(0.0) / (1.0 - KNEE)
 }

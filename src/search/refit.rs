@@ -37,6 +37,10 @@ pub(super) fn refit(task: &Task, model: &mut Model, accuracy: Accuracy) -> Resul
         if within_tol && relative <= 1e3 * task.settings.tol {
             return Ok(true);
         }
+        if matches!(accuracy, Accuracy::Loss(loss) if rough_decrement(model, &mismatch) < knob("SKIP", 2.0) * loss)
+        {
+            return Ok(true);
+        }
         let Some(step) = solver.step(task, model, mismatch, accuracy)? else { return Ok(true) };
         let at_rounding_level = step.decrement < 1e-9 && residual > 0.7 * least_residual;
         least_residual = least_residual.min(residual);
@@ -54,6 +58,16 @@ pub(super) fn refit(task: &Task, model: &mut Model, accuracy: Accuracy) -> Resul
 
 pub(super) fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| value.abs().max(most))
+}
+
+/// The squared Newton decrement if the Hessian's inverse were diagonal. It needs no preconditioner.
+fn rough_decrement(model: &Model, mismatch: &[f64]) -> f64 {
+    model
+        .graph
+        .entries()
+        .zip(mismatch)
+        .map(|((i, j), r)| 2.0 * r * r * model.x[i] * model.x[j])
+        .sum()
 }
 
 /// Without a maximum, each Newton step doubles `X` along the collinear set.

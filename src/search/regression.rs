@@ -2,10 +2,12 @@
 //!
 //! Variables are *rows* of whatever columns are passed in: all of them, or a shortlist.
 
-use crate::linalg::{Small, combine, vectorized};
+use crate::linalg::{Small, combine, sieve, vectorized};
 
 /// A variable with less variance left than this lies in the span of the regressors.
 const IN_SPAN: f64 = 1e-10;
+/// The variance given to a row that must never be chosen. Infinity times zero would not do.
+const EXCLUDED: f64 = 1e300;
 
 #[derive(Default)]
 pub(super) struct Regression {
@@ -16,7 +18,7 @@ pub(super) struct Regression {
     own: usize,
     /// Each row's covariance with the response, given the regressors.
     covariance: Vec<f64>,
-    /// Each row's variance given the regressors; infinite for them and for the response.
+    /// Each row's variance given the regressors; `EXCLUDED` for them and for the response.
     variance: Vec<f64>,
     /// Columns of the Gram matrix's Cholesky factor, one for each regressor.
     basis: Vec<f64>,
@@ -34,7 +36,7 @@ impl Regression {
         self.own = own;
         target.clone_into(&mut self.covariance);
         variances.clone_into(&mut self.variance);
-        self.unexplained = std::mem::replace(&mut self.variance[own], f64::INFINITY);
+        self.unexplained = std::mem::replace(&mut self.variance[own], EXCLUDED);
     }
 
     /// Adds the regressor in `row`, given its column of the Gram matrix.
@@ -58,7 +60,7 @@ impl Regression {
             },
         );
         self.unexplained -= weight * weight;
-        self.variance[row] = f64::INFINITY;
+        self.variance[row] = EXCLUDED;
         self.members.push(row);
     }
 
@@ -121,40 +123,27 @@ impl Regression {
     }
 }
 
-/// Few rows pass, so they are first tested in vectors, with no division and no branch.
+/// Visits the rows that explain more than the floor, after `adjust` has changed their moments.
+#[inline(always)]
 fn above_floor(
     covariance: &[f64],
     variance: &[f64],
     extra: &[f64],
-    mut floor: f64,
+    floor: f64,
     adjust: impl Fn(f64, f64, f64) -> (f64, f64),
     mut visit: impl FnMut(usize, f64) -> f64,
 ) {
-    const WIDTH: usize = 16;
-    let passes = |(r, v): (f64, f64), floor: f64| (r * r > floor * v) & (v > IN_SPAN);
-    let whole = (
-        covariance.as_chunks::<WIDTH>().0,
-        variance.as_chunks::<WIDTH>().0,
-        extra.as_chunks::<WIDTH>().0,
-    );
-    vectorized(
-        #[inline(always)]
-        || {
-            for chunk in 0..=whole.0.len() {
-                if let (Some(r), Some(v), Some(u)) =
-                    (whole.0.get(chunk), whole.1.get(chunk), whole.2.get(chunk))
-                    && !(0..WIDTH)
-                        .fold(false, |any, k| any | passes(adjust(r[k], v[k], u[k]), floor))
-                {
-                    continue;
-                }
-                for row in chunk * WIDTH..covariance.len().min((chunk + 1) * WIDTH) {
-                    let (r, v) = adjust(covariance[row], variance[row], extra[row]);
-                    if passes((r, v), floor) {
-                        floor = visit(row, r * r / v);
-                    }
-                }
-            }
-        },
-    );
+    const LEAST: f64 = 1e-200;
+    let excess = |[r, v, u]: [f64; 3], floor: f64| {
+        let (r, v) = adjust(r, v, u);
+        r * r - floor * v
+    };
+    let mut floor = floor.max(LEAST);
+    sieve([covariance, variance, extra], floor, excess, |row| {
+        let (r, v) = adjust(covariance[row], variance[row], extra[row]);
+        if v > IN_SPAN && r * r > floor * v {
+            floor = visit(row, r * r / v).max(LEAST);
+        }
+        floor
+    });
 }

@@ -30,7 +30,7 @@ pub(super) struct Scan {
 }
 
 pub(super) fn scan(task: &Task, model: &Model, w: &Covariance) -> Result<Scan, Error> {
-    let scanner = Scanner { task, model, w, safe_gap: safe_gap(task.penalty.weighted(1.0)) };
+    let scanner = Scanner { task, model, w, safe_gap: safe_gap(task.edge_cost()) };
     let (mut violations, shortlists) = match (w, task.nearest) {
         (Covariance::OnDemand(inverse), Some(nearest)) => scanner.by_panels(inverse, nearest)?,
         _ => (scanner.by_columns(), Vec::new()),
@@ -106,7 +106,7 @@ impl Scanner<'_> {
                 for_each_passing(
                     s,
                     w,
-                    |s, w| (s - w).abs() > self.safe_gap,
+                    |s, w| (s - w).abs() - self.safe_gap,
                     |i| found.extend(self.violation(i, j, s[i], w[i])),
                 );
                 (found, s_rows, w_rows)
@@ -172,7 +172,7 @@ impl Scanner<'_> {
                 for_each_passing(
                     column,
                     &margins,
-                    |w, margin| w.abs() > margin,
+                    |w, margin| w.abs() - margin,
                     |at| unsafe_pairs.push((at, j)),
                 );
             }
@@ -190,7 +190,7 @@ impl Scanner<'_> {
             }
         }
         for (at, i) in rows.clone().enumerate() {
-            let skipped = nearest.partners(i).filter(|&j| w[j][at].abs() <= margins[at]);
+            let skipped = nearest.partners(i).filter(|&j| w[j][at].abs() < margins[at]);
             skipped.for_each(|j| visit(at, j, task.correlations.entry(i, j)));
         }
         let shortlist = |(i, best): (usize, Best<usize>)| {

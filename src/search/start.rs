@@ -16,10 +16,32 @@ use crate::linalg::{cholesky, invert_factor};
 /// The most regressors of one variable.
 const MOST_REGRESSORS: usize = 32;
 
-pub(super) type Edges = Vec<(usize, usize)>;
+type Edges = Vec<(usize, usize)>;
+
+/// The union of the node-wise regressions or, where the graph is dense, its partial correlations.
+pub(super) fn from_regressions(task: &Task) -> Result<Model, Halt> {
+    let mut edges = task.penalty.free_pairs(task.size());
+    if task.penalty.lam > 0.0 {
+        let neighbourhoods = neighbourhoods(task)?;
+        let cut_short = neighbourhoods.iter().filter(|kept| kept.len() == MOST_REGRESSORS).count();
+        match (4 * cut_short > task.size()).then(|| partial_correlations(task)).flatten() {
+            Some(pairs) => edges.extend(pairs),
+            None => {
+                for (i, kept) in neighbourhoods.iter().enumerate() {
+                    edges.extend(kept.iter().map(|&j| (i.min(j), i.max(j))));
+                }
+            }
+        }
+    }
+    model(task, edges, None)
+}
+
+pub(super) fn from_matrix(task: &Task, init: &SparseSymmetric) -> Result<Model, Halt> {
+    model(task, [init.pairs(), task.penalty.free_pairs(task.size())].concat(), Some(init))
+}
 
 /// For each variable, those that a forward-backward regression on `S` keeps.
-pub(super) fn neighbourhoods(task: &Task) -> Result<Vec<Vec<usize>>, Halt> {
+fn neighbourhoods(task: &Task) -> Result<Vec<Vec<usize>>, Halt> {
     let ones = vec![1.0; task.size()];
     let nodes = (0..task.size()).into_par_iter().with_min_len(16);
     let selected = nodes.map_init(<(Regression, Rows)>::default, |(regression, rows), node| {
@@ -85,23 +107,6 @@ fn select(task: &Task, node: usize, ones: &[f64], regression: &mut Regression, r
     }
 }
 
-/// The pairs of which at least `votes` ends chose the other.
-pub(super) fn agreed(neighbourhoods: &[Vec<usize>], votes: usize) -> Edges {
-    let pairs = neighbourhoods
-        .iter()
-        .enumerate()
-        .flat_map(|(i, kept)| kept.iter().map(move |&j| (i.min(j), i.max(j))));
-    let mut pairs: Edges = pairs.collect();
-    pairs.sort_unstable();
-    pairs.chunk_by(|a, b| a == b).filter(|run| run.len() >= votes).map(|run| run[0]).collect()
-}
-
-/// Whether the regressions were cut short so often that the graph must be dense.
-pub(super) fn look_dense(neighbourhoods: &[Vec<usize>]) -> bool {
-    4 * neighbourhoods.iter().filter(|kept| kept.len() == MOST_REGRESSORS).count()
-        > neighbourhoods.len()
-}
-
 /// `S^-1`, unless some variables are collinear.
 fn unpenalised(task: &Task) -> Option<Mat<f64>> {
     let mut factor = Mat::clone(&*task.correlations.stored(&task.settings.monitor).ok()?);
@@ -110,11 +115,11 @@ fn unpenalised(task: &Task) -> Option<Mat<f64>> {
     (0..task.size()).all(|i| inverse[(i, i)] * COLLINEAR_VARIANCE < 1.0).then_some(inverse)
 }
 
-/// The pairs whose partial correlation, given all other variables, is worth `share` of its cost.
-pub(super) fn partial_correlations(task: &Task, share: f64) -> Option<Edges> {
+/// The pairs whose partial correlation, given all other variables, is worth its cost.
+fn partial_correlations(task: &Task) -> Option<Edges> {
     let (x, size) = (unpenalised(task)?, task.size());
     let worthwhile = |&(i, j): &(usize, usize)| {
-        -(-x[(j, i)].powi(2) / (x[(i, i)] * x[(j, j)])).ln_1p() > share * task.penalty.edge(i, j)
+        -(-x[(j, i)].powi(2) / (x[(i, i)] * x[(j, j)])).ln_1p() > task.penalty.edge(i, j)
     };
     Some((0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j))).filter(worthwhile).collect())
 }

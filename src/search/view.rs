@@ -15,18 +15,30 @@ pub(super) enum Covariance<'a> {
     OnDemand(Inverse<'a>),
 }
 
+/// The memory for `W`, which is kept from round to round.
+#[derive(Default)]
+pub(super) struct Storage {
+    entries: Vec<f64>,
+    /// Whether it holds the inverse of the current estimate.
+    pub is_current: bool,
+}
+
 impl<'a> Covariance<'a> {
-    /// Uses `storage` if the task keeps whole matrices.
-    pub fn new(task: &Task, model: &'a Model, storage: &'a mut Vec<f64>) -> Self {
-        let (inverse, size) = (Inverse::new(&model.inverse), task.size());
-        if task.nearest.is_some() {
-            return Self::OnDemand(inverse);
+    /// Forms all of `W` if the task allows that and about this many of its columns will be read.
+    pub fn new(task: &Task, model: &'a Model, storage: &'a mut Storage, reads: usize) -> Self {
+        let size = task.size();
+        if !storage.is_current {
+            let inverse = Inverse::new(&model.inverse);
+            if task.nearest.is_some() || (reads as f64) < super::knob("READS", 0.5) * size as f64 {
+                return Self::OnDemand(inverse);
+            }
+            if storage.entries.is_empty() {
+                storage.entries = vec![0.0; size * size];
+            }
+            inverse.fill(&mut storage.entries);
+            storage.is_current = true;
         }
-        if storage.is_empty() {
-            *storage = vec![0.0; size * size];
-        }
-        inverse.fill(storage);
-        Self::Stored { size, entries: storage }
+        Self::Stored { size, entries: &storage.entries }
     }
 
     pub fn entry(&self, i: usize, j: usize) -> f64 {
@@ -72,6 +84,11 @@ impl Rows {
     pub fn covariances<'a>(&'a mut self, w: &'a Covariance, column: usize) -> &'a [f64] {
         match w {
             Covariance::Stored { size, entries } => &entries[column * size..][..*size],
+            Covariance::OnDemand(inverse) if self.listed.is_empty() => {
+                self.buffer.resize(inverse.size(), 0.0);
+                inverse.column(column, &mut self.buffer);
+                &self.buffer
+            }
             Covariance::OnDemand(inverse) => self.gather(|node| inverse.entry(node, column)),
         }
     }

@@ -84,6 +84,26 @@ impl<'a> Inverse<'a> {
         shared + self.forward[a_middle..a_end].iter().map(|&(row, r)| r * column[row]).sum::<f64>()
     }
 
+    /// Writes one column of `W`.
+    pub fn column(&self, j: usize, out: &mut [f64]) {
+        let SelectedInverse { elimination, factor, .. } = self.selected;
+        let (position, order) = (elimination.position[j], &elimination.order);
+        order[elimination.n_sparse..]
+            .iter()
+            .zip(self.core_column(position))
+            .for_each(|(&node, &w)| out[node] = w);
+        let [start, middle, _] = self.spans[position];
+        let mut path = self.forward[start..middle].iter().rev().peekable();
+        for k in (0..elimination.n_sparse).rev() {
+            let own = path
+                .next_if(|source| source.0 == k)
+                .map_or(0.0, |(_, y)| y / factor[elimination.diagonal_slot(k)].sqrt());
+            let later = elimination.later_slots(k);
+            let terms = factor[later.clone()].iter().zip(&elimination.rows[later]);
+            out[order[k]] = own - terms.map(|(l, &row)| l * out[order[row]]).sum::<f64>();
+        }
+    }
+
     /// Writes these rows of `W`: `columns[j]` receives their entries in column `j`.
     pub fn fill_rows(&self, rows: Range<usize>, columns: &mut [&mut [f64]]) {
         let SelectedInverse { elimination, factor, .. } = self.selected;
@@ -115,7 +135,7 @@ impl<'a> Inverse<'a> {
 
     /// Writes all of `W`, column after column. It is symmetric up to rounding.
     pub fn fill(&self, dense: &mut [f64]) {
-        const HEIGHT: usize = 256;
+        const HEIGHT: usize = 128;
         let size = self.size();
         let mut panels: Vec<Vec<&mut [f64]>> =
             (0..size.div_ceil(HEIGHT)).map(|_| Vec::with_capacity(size)).collect();

@@ -24,7 +24,7 @@ enum Route {
         /// For each row, its columns in both triangles, with the index of their value.
         rows: Vec<Vec<(u32, u32)>>,
         /// For each band, its columns of `V M` and its results.
-        bands: Vec<(Vec<f64>, Vec<f64>)>,
+        bands: Vec<(Mat<f64>, Vec<f64>)>,
     },
 }
 
@@ -41,7 +41,7 @@ impl Sandwich {
                 rows[i].push((j as u32, index as u32));
             }
         }
-        let bands = vec![(vec![0.0; BAND * size], Vec::new()); size.div_ceil(BAND)];
+        let bands = vec![(Mat::zeros(size, BAND), Vec::new()); size.div_ceil(BAND)];
         Self { entries, route: Route::Sparse { rows, bands } }
     }
 
@@ -55,7 +55,7 @@ impl Sandwich {
     pub fn apply(&mut self, m: &Mat<f64>, values: &mut [f64]) {
         let (entries, size) = (&self.entries, m.ncols());
         // Waking a thread costs more than a small product.
-        let least_per_task = if size < 256 { usize::MAX } else { 1 };
+        let least_per_task = if size < 128 { usize::MAX } else { 1 };
         match &mut self.route {
             Route::Dense { full, half } => {
                 full.fill(0.0);
@@ -78,22 +78,26 @@ impl Sandwich {
                 let tasks = bands.par_iter_mut().with_min_len(least_per_task).enumerate();
                 tasks.for_each(|(index, (columns, results))| {
                     let band = index * BAND..size.min((index + 1) * BAND);
-                    let row = &mut [0.0; BAND][..band.len()];
-                    for (k, pattern) in rows.iter().enumerate() {
-                        let term = |&(l, at): &(u32, u32)| {
-                            (values[at as usize], &m.col_as_slice(l as usize)[band.start..])
-                        };
-                        combine(row, pattern.iter().map(term));
-                        columns[k..]
-                            .iter_mut()
-                            .step_by(size)
-                            .zip(&*row)
-                            .for_each(|(to, &from)| *to = from);
+                    // Rows are formed a few at a time, so that each column is written a cache line at a time.
+                    let mut some_rows = [[0.0; BAND]; 8];
+                    for (start, patterns) in (0..).step_by(8).zip(rows.chunks(8)) {
+                        for (row, pattern) in some_rows.iter_mut().zip(patterns) {
+                            let term = |&(l, at): &(u32, u32)| {
+                                (values[at as usize], &m.col_as_slice(l as usize)[band.start..])
+                            };
+                            combine(&mut row[..band.len()], pattern.iter().map(term));
+                        }
+                        for j in 0..band.len() {
+                            columns.col_as_slice_mut(j)[start..]
+                                .iter_mut()
+                                .zip(&some_rows)
+                                .for_each(|(to, row)| *to = row[j]);
+                        }
                     }
                     let [first, end] =
                         [band.start, band.end].map(|j| entries.partition_point(|e| e.1 < j));
                     let result = |&(i, j): &(usize, usize)| {
-                        dot(m.col_as_slice(i), &columns[(j - band.start) * size..][..size])
+                        dot(m.col_as_slice(i), columns.col_as_slice(j - band.start))
                     };
                     results.clear();
                     results.extend(entries[first..end].iter().map(result));

@@ -52,6 +52,12 @@ fn agrees_with_dense_algebra() {
             w.as_slice()
         ));
 
+        filled.chunks_mut(size).enumerate().for_each(|(j, column)| {
+            column.fill(f64::NAN);
+            inverse.column(j, column)
+        });
+        assert!(close(&filled, w.as_slice()));
+
         let direction: Vec<f64> = values.iter().map(|_| rng.f64() - 0.5).collect();
         let mut product = vec![0.0; values.len()];
         selected.product().apply(&direction, &mut product);
