@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 
+use crate::linalg::with_threads;
 use crate::{Error, Notice, SparseSymmetric};
 
 /// How a solve ended. The estimate is finite and positive definite in every case.
@@ -96,7 +97,7 @@ impl Fit {
     /// # Errors
     /// [`Error::TooLarge`] if it would not fit in memory.
     pub fn covariance(&self) -> Result<Array2<f64>, Error> {
-        self.precision.inverse()
+        with_threads(None, || self.precision.inverse())?
     }
 }
 

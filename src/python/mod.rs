@@ -90,7 +90,8 @@ mod extension {
 
     #[pyfunction]
     fn inverse(py: Python<'_>, matrix: Symmetric) -> PyResult<Bound<'_, PyArray2<f64>>> {
-        Ok(run(py, || matrix.0.inverse())?.into_pyarray(py))
+        Ok(run(py, || crate::linalg::with_threads(Some(1), || matrix.0.inverse())?)?
+            .into_pyarray(py))
     }
 
     #[pyfunction]

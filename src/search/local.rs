@@ -109,10 +109,10 @@ impl Scorer {
         self.base_log_det = -self.shifted.log_det();
         self.shifted.invert(&mut self.scratch, &mut self.base);
         self.finish_step(removed);
-        let (count, n_nodes) = (self.step.len(), self.block.nodes.len());
+        let (gradient_row, n_nodes) = (self.step.len(), self.block.nodes.len());
         let n_old = self.block.entries.iter().filter(|entry| entry.value.is_some()).count();
         self.idle_step.clear();
-        self.idle_step.extend((0..n_old).map(|k| self.hessian.column(k)[count]));
+        self.idle_step.extend((0..n_old).map(|k| self.hessian.column(k)[gradient_row]));
         self.hessian.solve_upper(&mut self.idle_step);
         self.idle_step[..n_nodes].iter_mut().for_each(|u| *u *= 2.0);
         let mut gain = self.first_step(model, removed, &mut length)?;
