@@ -41,7 +41,8 @@ impl Dataset {
             table = transpose(table, &mut options, notes)?;
         }
         let is_covariance = holds_covariance(&table, &options)?;
-        if is_covariance && table.names.is_none() {
+        if is_covariance {
+            table.use_row_names();
             name_columns_after_rows(&mut table);
         }
         let names = select::unique_names(&table, notes);
@@ -102,7 +103,7 @@ fn holds_covariance(table: &Table, options: &ReadOptions) -> Result<bool> {
 }
 
 fn name_columns_after_rows(table: &mut Table) {
-    if let Some(rows) = &table.row_names {
+    if let (None, Some(rows)) = (&table.names, &table.row_names) {
         let mut names = vec![String::new(); table.roles.len()];
         table.variables().into_iter().zip(rows).for_each(|(j, name)| names[j].clone_from(name));
         table.names = Some(names);
@@ -114,10 +115,10 @@ fn covariance(table: Table, chosen: &[usize], notes: &mut Notes) -> Result<Array
     if let (Some(names), Some(rows)) = (&table.names, &table.row_names) {
         square::require_same_order(&columns.iter().map(|&j| &names[j]).collect::<Vec<_>>(), rows)?;
     }
-    let Ok(rows) = chosen.iter().map(|j| columns.binary_search(j)).collect() else {
+    let rows = chosen.iter().map(|j| columns.binary_search(j).ok());
+    let Some(rows) = rows.collect::<Option<Vec<usize>>>() else {
         refuse!("a column of labels cannot be a variable of a covariance matrix; leave it out");
     };
-    let rows: Vec<usize> = rows;
     let all: Vec<usize> = (0..columns.len()).collect();
     let mut matrix = submatrix(table.values, &all, &columns);
     square::complete(&mut matrix, notes);
@@ -175,6 +176,9 @@ fn transpose(mut table: Table, options: &mut ReadOptions, notes: &mut Notes) -> 
         .partition(|item| table.names.is_some() && directory.find(item).is_some());
     options.drop = of_rows;
     let keep = std::mem::take(&mut options.keep);
+    if keep.is_empty() {
+        table.use_row_names();
+    }
     let first = ReadOptions { drop: of_columns, keep, ..ReadOptions::default() };
     let columns = select::choose(&table, &names, &first, notes)?;
 

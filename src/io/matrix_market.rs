@@ -86,7 +86,11 @@ impl<'a> Reader<'a> {
     fn value(&self, word: &str) -> Result<f64> {
         match parse_number(word).or_else(|| word.parse().ok()) {
             Some(value) => Ok(value),
-            None => refuse!("line {}: {} is not a number", self.line_of(word), excerpt(word)),
+            None => refuse!(
+                "line {}: {} is not a number; correct it, or see if the file was cut short",
+                self.line_of(word),
+                excerpt(word)
+            ),
         }
     }
 

@@ -23,8 +23,7 @@ pub(crate) fn read_precision(
         Parsed::Sparse(entries) => return from_entries(entries),
         Parsed::Table(table) => table,
     };
-    // That the row names were left out is no news here.
-    let matrix = Dataset::from_table(table, &options, &mut Notes::new())?;
+    let matrix = Dataset::from_table(table, &options, notes)?;
     let mut order: Vec<usize> = (0..matrix.names.len()).collect();
     let directory = Directory::new(&data.names);
     let places: Vec<_> = matrix.names.iter().map(|name| directory.find(name)).collect();

@@ -111,12 +111,13 @@ pub(super) fn choose(
 
     let (mut chosen, mut left_out, mut cure) = (Vec::new(), Vec::new(), "");
     for j in candidates.into_iter().filter(|j| !dropped.contains(j)) {
-        let name = excerpt(&names[j]);
+        let is_named = table.names.as_ref().is_some_and(|names| !names[j].is_empty());
+        let name = if is_named { excerpt(&names[j]) } else { format!("column {}", j + 1) };
         match (&table.roles[j], kept.contains(&j)) {
             (Role::Variable | Role::Faulty(_), _) | (Role::Identifier(_), true) => chosen.push(j),
-            (Role::Text, true) => refuse!("column {name} holds text; code it as numbers"),
-            (Role::Empty, true) => refuse!("column {name} has no values; leave it out"),
-            (Role::Padding, _) => {}
+            (Role::Text, true) => refuse!("{name} holds text; code it as numbers"),
+            (Role::Empty, true) => refuse!("{name} has no values; leave it out"),
+            (Role::Ignored, _) => {}
             (Role::Text, false) => left_out.push(format!("{name} (text)")),
             (Role::Empty, false) => left_out.push(format!("{name} (no values)")),
             (Role::Identifier(kind), false) => {

@@ -12,8 +12,8 @@ pub(super) enum Role {
     Identifier(&'static str),
     Text,
     Empty,
-    /// No name and no values: what a trailing separator leaves.
-    Padding,
+    /// Left out without a note: what a trailing separator leaves, or the variables' names.
+    Ignored,
     /// Numbers with a word among them, and the error to give if the column is used.
     Faulty(String),
 }
@@ -59,6 +59,14 @@ impl Table {
     pub fn variables(&self) -> Vec<usize> {
         let is_used = |j: &usize| matches!(self.roles[*j], Role::Variable | Role::Faulty(_));
         (0..self.roles.len()).filter(is_used).collect()
+    }
+
+    /// Records that the rows are variables, so that the column that names them is not left out.
+    pub fn use_row_names(&mut self) {
+        let is_label = |role: &&mut Role| matches!(role, Role::Text | Role::Identifier(_));
+        if let (Some(_), Some(role)) = (&self.row_names, self.roles.iter_mut().find(is_label)) {
+            *role = Role::Ignored;
+        }
     }
 
     /// Fails if one of these columns holds a stray word.

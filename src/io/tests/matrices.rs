@@ -49,6 +49,9 @@ fn a_triangles_diagonal_is_inferred_or_asked_for() {
     assert_eq!(size("4\n1 9\n2 3 16", ""), 3);
     assert_eq!(size("4e-4\n1e-4 9e-4\n2e-4 3e-4 16e-4", ""), 3);
     assert_eq!(size(".3\n.6 .2\n.1 .4 .3", ""), 4);
+    assert_refused("1\n.5 1\n.2 .3 1\n.1 .2** .3 1", "", &["triangle", "line 4"]);
+    assert!(read("a b\n4\n1 9\n2 3 16", "").1.contains("cannot name"));
+    assert!(!read("a,b,c\n1,,\n2,5,\n4,1,3\n3,3,7\n9,2,2", "").0.is_covariance);
     let unclear = ".5\n.1 .6\n.2 .1 .4";
     assert_refused(unclear, "", &["--diagonal"]);
     assert_eq!((size(unclear, "--diagonal present"), size(unclear, "--diagonal absent")), (3, 4));

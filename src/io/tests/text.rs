@@ -34,7 +34,7 @@ fn assert_clean(file: impl AsRef<[u8]>, flags: &str) -> String {
 
 #[test]
 fn separators_quotes_and_line_ends_change_nothing() {
-    for separator in [",", ", ", "\t", ";", " ; ", "|", " ", "   "] {
+    for separator in [",", ", ", "\t", ";", " ; ", "|", " ", "   ", "\u{a0}"] {
         for line_end in ["\n", "\r\n", "\r", "\n\n", "\n  \n"] {
             for (quote, trailing) in [("", ""), ("\"", ""), ("", separator)] {
                 let row = |line: &str| {

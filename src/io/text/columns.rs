@@ -66,12 +66,12 @@ impl Column<'_> {
         let steps = || values.iter().zip(values.iter().skip(1)).map(|(a, b)| b - a);
         let is_long = values.len() >= ROWS_TO_TELL;
         if values.iter().all(|x| x.is_nan()) {
-            if self.name.is_none_or(str::is_empty) { Role::Padding } else { Role::Empty }
+            if self.name.is_none_or(str::is_empty) { Role::Ignored } else { Role::Empty }
         } else if self.has_row_names() {
             Role::Identifier("row names")
         } else if DATE_ENDINGS.contains(&self.last_word().as_str()) {
             Role::Identifier("dates")
-        } else if self.is_named_as_id() && is_whole() {
+        } else if self.is_named_as_id() && is_whole() && values.iter().any(|&x| x > 1.0) {
             Role::Identifier("IDs")
         } else if is_long && steps().all(|step| step == 1.0) && is_whole() {
             Role::Identifier("a row counter")

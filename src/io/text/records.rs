@@ -10,6 +10,9 @@ use crate::io::write::FORMULA_STARTS;
 /// Spreadsheet errors, which look like comments at the start of a line.
 const ERROR_CODES: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
 
+/// What text copied from a web page has for a space.
+const NO_BREAK_SPACE: char = '\u{a0}';
+
 /// A cell, without its quotes and the spaces around it.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::io) struct Cell<'a> {
@@ -115,7 +118,7 @@ impl<'a> Records<'a> {
                 let rest = &bytes[start..];
                 let length = match self.separator {
                     Some(separator) => memchr3(separator, b'\n', b'\r', rest),
-                    None => rest.iter().position(|b| matches!(b, b' ' | b'\t' | b'\n' | b'\r')),
+                    None => self.text[start..].find([' ', '\t', NO_BREAK_SPACE, '\n', '\r']),
                 };
                 let end = start + length.unwrap_or(rest.len());
                 (&self.text[start..end], end, false)
@@ -131,8 +134,12 @@ impl<'a> Records<'a> {
 
     #[inline]
     fn after_spaces(&self, from: usize) -> usize {
-        let is_space = |&&b: &&u8| b == b' ' || (b == b'\t' && self.separator != Some(b'\t'));
-        from + self.text.as_bytes()[from..].iter().take_while(is_space).count()
+        if self.text.as_bytes().get(from).is_some_and(u8::is_ascii_graphic) {
+            return from;
+        }
+        let is_space =
+            |c| matches!(c, ' ' | NO_BREAK_SPACE) || (c == '\t' && self.separator != Some(b'\t'));
+        self.text.len() - self.text[from..].trim_start_matches(is_space).len()
     }
 
     /// The content and the end of a quoted cell. A quote that does not enclose a cell is a letter.

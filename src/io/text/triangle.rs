@@ -1,5 +1,8 @@
 //! Reading one triangle of a symmetric matrix, as papers, Tetrad and SEM programs give it.
 
+use std::collections::HashSet;
+use std::ops::Range;
+
 use faer::Mat;
 use ndarray::Array2;
 
@@ -7,7 +10,7 @@ use super::Document;
 use super::marks::Marks;
 use super::number::Value;
 use super::records::{Cell, Record};
-use crate::io::error::{Notes, Result, refuse};
+use crate::io::error::{Notes, Result, count, refuse};
 use crate::io::options::Diagonal;
 use crate::io::source::require_table;
 use crate::io::table::Table;
@@ -27,11 +30,23 @@ struct Triangle<'a> {
     /// Of lengths 1, 2, 3, ... or the reverse.
     rows: Vec<Vec<f64>>,
     marks: Marks<'a>,
+    /// The row that ended a run of rows of different widths.
+    unpadded_fault: Option<Range<usize>>,
 }
 
 /// `None` unless the rows of numbers grow or shrink by one.
 pub(super) fn read(document: &Document, notes: &mut Notes) -> Result<Option<Table>> {
-    let Some(triangle) = Triangle::scan(document) else { return Ok(None) };
+    let mut triangle = Triangle::default();
+    if triangle.scan(document).is_none() {
+        if let Some(span) = triangle.unpadded_fault {
+            refuse!(
+                "the rows start as a triangle, but {} does not continue it; give each row one \
+                 number more (or fewer) than the last, and nothing else",
+                document.cite(&span)
+            );
+        }
+        return Ok(None);
+    }
     if let Some(decimal) = triangle.marks.settle(document, notes)? {
         return read(&Document { decimal: Some(decimal), ..*document }, notes);
     }
@@ -49,13 +64,16 @@ pub(super) fn read(document: &Document, notes: &mut Notes) -> Result<Option<Tabl
         let corner = header.len().checked_sub(size).filter(|&extra| extra <= labels.len().min(1));
         corner.map(|corner| header[corner..].to_vec())
     };
+    if names.is_none() && !header.is_empty() {
+        let words = count(header.len(), "word");
+        notes.push(format!("the {words} above the triangle cannot name its {size} variables"));
+    }
     let format = document.describe(&format!("{half} triangle {with} its diagonal"));
     Ok(Some(Table { names, n_samples, is_triangle: true, ..Table::of_numbers(values, format) }))
 }
 
 impl<'a> Triangle<'a> {
-    fn scan(document: &Document<'a>) -> Option<Self> {
-        let mut triangle = Self::default();
+    fn scan(&mut self, document: &Document<'a>) -> Option<()> {
         let mut records = document.all_records().peekable();
         let mut lone_label = None;
         for _ in 0..MOST_TITLES {
@@ -65,35 +83,39 @@ impl<'a> Triangle<'a> {
             let is_above_words = records.peek().is_some_and(|next| !document.has_numbers(next));
             let has_numbers = document.has_numbers(&record);
             match words[..] {
-                [n] if has_numbers && is_above_words => {
-                    triangle.n_samples = Some(n.text.parse().ok()?)
-                }
+                [n] if has_numbers && is_above_words => self.n_samples = Some(n.text.parse().ok()?),
                 _ if has_numbers && !numbers_columns(&record) => {
-                    triangle.push(document, &record)?;
+                    self.push(document, &record)?;
                     break;
                 }
                 [] => {}
                 [label] => lone_label = Some(label.name()),
                 _ => {
                     let named = record.cells.iter().filter(|cell| !cell.text.is_empty());
-                    (triangle.header, lone_label) = (named.map(Cell::name).collect(), None);
-                    triangle.has_blank_corner = record.cells[0].text.is_empty();
+                    (self.header, lone_label) = (named.map(Cell::name).collect(), None);
+                    self.has_blank_corner = record.cells[0].text.is_empty();
                 }
             }
         }
+        let mut widths = HashSet::new();
         for record in records {
-            triangle.push(document, &record)?;
+            if self.push(document, &record).is_none() {
+                // Samples also start as a triangle if variables join one by one, but are padded.
+                self.unpadded_fault = (widths.len() > 1).then_some(record.span);
+                return None;
+            }
+            widths.insert(record.cells.len());
         }
         // Without the diagonal, the first or the last variable has a label and no numbers.
-        triangle.rows.pop_if(|row| row.is_empty());
-        let size = triangle.rows.len();
-        if size < 2 || triangle.rows[0].len().max(triangle.rows[size - 1].len()) != size {
+        self.rows.pop_if(|row| row.is_empty());
+        let size = self.rows.len();
+        if size < 2 || self.rows[0].len().max(self.rows[size - 1].len()) != size {
             return None;
         }
-        if triangle.is_lower() && triangle.labels.len() == size && !triangle.has_unit_diagonal() {
-            triangle.labels.splice(..0, lone_label.filter(|_| !triangle.header.is_empty()));
+        if self.is_lower() && self.labels.len() == size && !self.has_unit_diagonal() {
+            self.labels.splice(..0, lone_label.filter(|_| !self.header.is_empty()));
         }
-        Some(triangle)
+        Some(())
     }
 
     /// Adds a row: perhaps a label, then numbers side by side, one more or one fewer than before.

@@ -1,0 +1,108 @@
+"""Time the command's reader against pandas.read_csv on large text files.
+
+    python benches/reading.py [--command target/release/l0precision] [--megabytes 200]
+
+The command is timed as a whole process that reads every cell and then fits two columns. Of pandas,
+only the call to read_csv is timed. Each time is the best of three.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+TIME_LIMIT = 120
+PANDAS = """
+import sys, time, pandas
+start = time.perf_counter()
+pandas.read_csv(sys.argv[1], sep=sys.argv[2], decimal=sys.argv[3])
+print(time.perf_counter() - start)
+"""
+
+
+@dataclass
+class Kind:
+    name: str
+    columns: int = 100
+    digits: str = "%.6f"
+    separator: str = ","
+    decimal: str = "."
+    missing: float = 0.0
+
+
+KINDS = [
+    Kind("100 columns, 6 decimals"),
+    Kind("100 columns, 17 digits", digits="%.17g"),
+    Kind("100 columns, whole numbers, 5% NA", digits="%.0f", missing=0.05),
+    Kind("100 columns, decimal commas", separator=";", decimal=","),
+    Kind("20,000 columns, 6 decimals", columns=20_000),
+]
+
+
+def write(path: Path, kind: Kind, size: int) -> None:
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(10 * rng.standard_normal((400_000 // kind.columns, kind.columns)))
+    block = frame.mask(rng.random(frame.shape) < kind.missing).to_csv(
+        sep=kind.separator,
+        decimal=kind.decimal,
+        float_format=kind.digits,
+        na_rep="NA",
+        header=False,
+        index=False,
+    )
+    with path.open("w") as file:
+        print(*(f"x{j}" for j in range(kind.columns)), sep=kind.separator, file=file)
+        file.writelines([block] * -(-size // len(block)))
+
+
+def measure(command: list[str], *, times_itself: bool = False) -> tuple[float, float]:
+    """Seconds and peak memory in MB."""
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        limit = threading.Timer(TIME_LIMIT, process.kill)
+        limit.start()
+        output = process.stdout.read() if process.stdout else b""
+        _, status, usage = os.wait4(process.pid, 0)
+        limit.cancel()
+    if status != 0:
+        raise SystemExit(f"{command[0]} failed, or took more than {TIME_LIMIT} s")
+    seconds = float(output) if times_itself else time.perf_counter() - start
+    return seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--command", default="l0precision")
+    parser.add_argument("--megabytes", type=int, default=200)
+    arguments = parser.parse_args()
+    print(f"{arguments.megabytes} MB; pandas {pd.__version__}; {os.cpu_count()} cores\n")
+    print(
+        "| File | pandas | l0precision, 1 thread | l0precision, all cores | Memory: pandas, ours |"
+    )
+    print("|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "samples.csv"
+        ours = [arguments.command, "fit", str(path), "--columns", "1,2"]
+        for kind in KINDS:
+            write(path, kind, arguments.megabytes * 10**6)
+            peer = [sys.executable, "-c", PANDAS, str(path), kind.separator, kind.decimal]
+            theirs, their_memory = min(measure(peer, times_itself=True) for _ in range(3))
+            one, _ = min(measure([*ours, "--threads", "1"]) for _ in range(3))
+            every, memory = min(measure(ours) for _ in range(3))
+            print(
+                f"| {kind.name} | {theirs:.2f} s | {one:.2f} s ({theirs / one:.1f}x) "
+                f"| {every:.2f} s ({theirs / every:.1f}x) | {their_memory:.0f}, {memory:.0f} MB |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
