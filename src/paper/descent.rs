@@ -17,6 +17,9 @@ use crate::{Settings, SparseSymmetric, Status};
 const FULL_SWEEPS: usize = 20;
 /// After them, at least one sweep in this many does.
 const FULL_EVERY: usize = 10;
+/// While a sweep changes the objective by more than this, relatively, edges are still apt to enter,
+/// and letting one in late would lead to another minimum than the published algorithm's.
+const SETTLED_CHANGE: f64 = 1e-6;
 
 /// Minimises the objective on the correlation scale. `init` must be positive definite.
 pub(crate) fn descend(
@@ -38,8 +41,8 @@ pub(crate) fn descend(
         Inverse::new(&current.inverse).fill(&mut w);
         let x = sweep(correlations, penalty, &current.x, &mut w, visit, monitor)?;
         watch.check(correlations, &x, n_sweeps)?;
-        let is_settled = x.pairs() == current.x.pairs();
-        current = Iterate::new(x, is_settled.then_some(current.pattern), correlations)?;
+        let same_support = x.pairs() == current.x.pairs();
+        current = Iterate::new(x, same_support.then_some(current.pattern), correlations)?;
 
         // No step raises the objective, but rounding in its evaluation can seem to.
         let before = objectives[n_sweeps - 1];
@@ -47,13 +50,14 @@ pub(crate) fn descend(
         objectives.push(after);
         monitor.iteration(n_sweeps, after, current.x.upper.len())?;
 
-        let is_flat = before - after < settings.tol * before.abs().max(1.0);
-        if is_flat && visit == Visit::All {
+        let change = (before - after) / before.abs().max(1.0);
+        if change < settings.tol && visit == Visit::All {
             status = Status::Converged;
             break;
         }
         let is_due = n_sweeps < FULL_SWEEPS || (n_sweeps + 1) % FULL_EVERY == 0;
-        visit = if is_settled && !is_flat && !is_due { Visit::NonZeros } else { Visit::All };
+        let is_settled = same_support && (settings.tol..SETTLED_CHANGE).contains(&change);
+        visit = if is_settled && !is_due { Visit::NonZeros } else { Visit::All };
     }
     let residual = current.residual(correlations);
     Ok(Solution { precision: current.x, objectives, loss: current.loss, status, residual })

@@ -136,6 +136,14 @@ def test_it_stops_by_the_relative_change_on_the_correlation_scale():
     assert changes[-1] < 2e-3 <= changes[:-1].min()
 
 
+def test_skipping_zeros_ends_where_full_sweeps_do():
+    S = covariance(12, 80, seed=1)
+    fit = solve(S, 0.03, method="paper")
+    iterates, _ = literal_sweeps(S, 0.03, fit.n_iter)
+    assert fit.n_iter > 40
+    assert_allclose(fit.precision, iterates[-1], rtol=0, atol=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_properties_of_the_result(seed):
     S, lam = covariance(20, 100, seed), 0.03
