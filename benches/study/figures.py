@@ -43,9 +43,8 @@ def ratios(lines: dict[Cell, list[Cell]], results: Results, by: str) -> Figure:
             points = [ratio(*(chosen(results[c], m, by) for m in (l1, l0))) for c in cells]
             style = {"color": COLOURS[l1], "linestyle": "-" if l0 == "search" else ":"}
             name = f"{METHODS[l1]} / {METHODS[l0]}"
-            ax.errorbar(
-                [c.alpha for c in cells], *np.transpose(points), marker=".", label=name, **style
-            )
+            values, *reach = np.transpose(points)
+            ax.errorbar([c.alpha for c in cells], values, reach, marker=".", label=name, **style)
         ax.axhline(1, color="black", linewidth=0.8)
         ax.set(title=_title(key), yscale="log", xlabel="alpha (1 is sparsest)", ylabel="KL ratio")
     low, high = axes[0].get_ylim()

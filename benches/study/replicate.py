@@ -19,7 +19,7 @@ METHODS = {
 # The range of 2 n lam, which is the likelihood-ratio statistic that an edge must reach.
 THRESHOLDS = (50.0, 0.7)
 # The range of the l1 penalty, as shares of the one at which the first edge enters.
-SHARES = (0.7, 0.002)
+SHARES = (1.0, 0.003)
 # A method stops once its KL has been this many times its lowest over a twentieth of the grid.
 PAST_THE_BEST = 1.25
 

@@ -25,10 +25,12 @@ def half_width(values: Any) -> float:
     return float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
 
 
-def ratio(above: Any, below: Any) -> tuple[float, float]:
-    """The ratio of two paired means, and its half width by the delta method."""
+def ratio(above: Any, below: Any) -> tuple[float, float, float]:
+    """The ratio of two paired means, and how far its 95% interval reaches down and up."""
     value = above.mean() / below.mean()
-    return value, half_width((above - value * below) / below.mean())
+    # The delta method, on the logarithm.
+    factor = np.exp(half_width(above / above.mean() - below / below.mean()))
+    return value, value - value / factor, value * factor - value
 
 
 def groups(cells: Iterable[Cell], **varying: float) -> dict[Cell, list[Cell]]:
