@@ -11,12 +11,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from . import _core
+from ._arguments import check_count, check_share
 from ._fit import Fit, optional
 from ._gaussian import Gaussian
 from ._inputs import Floats, Integers, MatrixLike, as_floats, as_samples, names_of, positions
-from ._parallel import Seed, check_count, check_share
+from ._parallel import Seed, runner, seeds
 from ._path import SampleOptions, sample_options
-from ._resampling import fit_draws, frequencies, pair_keys, presence
+from ._resampling import fit_draw, frequencies, pair_keys, presence
 from ._solve import announced
 from ._stored import public
 from ._warnings import summarise, warn
@@ -135,17 +136,9 @@ def bootstrap(
     core = sample_options(names, options, lam=lam)
     fit = announced(_core.solve(samples, True, core), names)
 
-    found = fit_draws(
-        samples,
-        core,
-        count=n_resamples,
-        size=size,
-        replace=subsample is None,
-        random_state=random_state,
-        n_jobs=n_jobs,
-        verbose=verbose,
-        label="bootstrap",
-    )
+    tasks = [(seed, size, subsample is None) for seed in seeds(random_state, n_resamples)]
+    with runner(fit_draw, samples, core, n_jobs, verbose, "bootstrap", len(tasks)) as run:
+        found = run(tasks)
     fits = [refit for refits in found for refit in refits]
     if not fits:
         raise ValueError("every resample was constant; use more samples or more resamples")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +10,13 @@ from scipy.stats import rankdata
 from sklearn.model_selection import check_cv
 
 from . import _core
+from ._arguments import check_grid
 from ._base import Estimator
 from ._fit import Fit
-from ._inputs import MAX_ITER, TOL, Floats, Integers, MatrixLike, core_options, names_of
+from ._inputs import MAX_ITER, TOL, Floats, MatrixLike, core_options, names_of
 from ._parallel import runner
 from ._path import Correlation, Lams, Missing, SampleOptions
-from ._resampling import fit_part
+from ._resampling import check_input, score_fold
 from ._solve import Method, Ridge
 from ._stored import public
 from ._tuning import explore
@@ -25,8 +25,6 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-# A penalty at which no edge pays for itself.
-_HUGE_LAM = 1e3
 # For each penalty and ridge, the score and the number of edges in each fold.
 _Tried = dict[tuple[float, Ridge], Floats]
 
@@ -105,10 +103,8 @@ n_threads
         """Fit to samples, one in each row. `y` and `groups` go to the splitter."""
         samples, names = self._training_samples(X), names_of(X)
         options = core_options(names, {name: getattr(self, name) for name in _SETTINGS})
-        # This checks the input and the settings, so that errors speak of all the rows.
-        empty = Fit(_names=names, **_core.solve(samples, True, dict(options, lam=_HUGE_LAM)))
         splits = list(check_cv(self.cv).split(samples, y, groups))
-        results = _results(self._try_pairs(samples, options, splits, empty))
+        results = _results(self._try_pairs(samples, options, splits))
         best = int(np.argmin(results["rank_test_score"]))
         if np.isnan(results["mean_test_score"][best]):
             raise ValueError(
@@ -123,14 +119,12 @@ n_threads
         self._keep(fit, X, samples, fit._notices)
         return self
 
-    def _try_pairs(
-        self, samples: Floats, options: dict[str, Any], splits: list[Any], empty: Fit
-    ) -> _Tried:
-        lams, ridges = _checked("lams", self.lams), _checked("ridges", self.ridges, "auto")
+    def _try_pairs(self, samples: Floats, options: dict[str, Any], splits: list[Any]) -> _Tried:
+        lams, ridges = check_grid("lams", self.lams), check_grid("ridges", self.ridges, ("auto",))
+        n, p = check_input(samples, options)
         if not splits or not all(len(test) for _, test in splits):
             raise ValueError("cv must give at least one split, and held-out samples in each")
         total = len(lams) * len(ridges) * len(splits) if lams and ridges else None
-        running = {"n_jobs": self.n_jobs, "verbose": self.verbose, "label": "cv", "total": total}
         tried: _Tried = {}
 
         def score(lam: float, ridges: Sequence[Ridge]) -> list[float]:
@@ -141,50 +135,12 @@ n_threads
             means = [tried[lam, ridge][:, 0].mean() for ridge in ridges]
             return [-np.inf if np.isnan(mean) else mean for mean in means]
 
-        with runner(_score_fold, samples, options, **running) as run:
-            explore(
-                score,
-                lams and sorted(lams, reverse=True),
-                ridges,
-                empty.n_samples or 2,
-                len(empty.columns),
-            )
+        with runner(score_fold, samples, options, self.n_jobs, self.verbose, "cv", total) as run:
+            explore(score, lams, ridges, n, p)
         return tried
 
 
 _SETTINGS = SampleOptions.__optional_keys__ - {"gamma", "ridge"}
-
-
-def _checked(name: str, values: Any, word: str | None = None) -> list[Any] | None:
-    """The distinct values of a grid, in their order."""
-    if values is None:
-        return None
-    grid = list(dict.fromkeys(values)) if np.ndim(values) == 1 else []
-    if grid and all(
-        (word and v == word) or (isinstance(v, Real) and 0 <= float(v) < np.inf) for v in grid
-    ):
-        return [v if v == word else float(v) for v in grid]
-    allowed = "finite numbers that are not negative" + (f", or {word!r}" if word else "")
-    raise ValueError(f"{name} is {values!r}, but it must be None or a sequence of {allowed}")
-
-
-def _score_fold(
-    samples: Floats,
-    options: dict[str, Any],
-    lam: float,
-    ridge: Ridge,
-    train: Integers,
-    test: Integers,
-) -> tuple[float, float]:
-    """The held-out score and the number of edges."""
-    try:
-        fits = fit_part(samples[train], dict(options, lam=lam, ridge=ridge))
-    except ValueError:
-        if ridge == "auto":
-            raise
-        # The input has been checked, so this ridge is too small for it.
-        fits = []
-    return (fits[0]._log_likelihood(samples[test]), fits[0].n_edges) if fits else (np.nan, np.nan)
 
 
 def _results(tried: _Tried) -> dict[str, Any]:

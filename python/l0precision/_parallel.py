@@ -1,6 +1,5 @@
 """Running many fits through joblib, on whichever backend the user has chosen."""
 
-import numbers
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
@@ -24,7 +23,6 @@ def runner(
     work: Callable[..., _Result],
     samples: Floats,
     options: dict[str, Any],
-    *,
     n_jobs: int | None,
     verbose: bool | None,
     label: str,
@@ -70,16 +68,3 @@ def seeds(random_state: Seed, count: int) -> list[int]:
     if isinstance(random_state, np.random.RandomState):
         random_state = random_state.randint(2**31 - 1)
     return [int(seed) for seed in np.random.default_rng(random_state).integers(2**63, size=count)]
-
-
-def check_count(name: str, value: object, least: int, most: float = np.inf) -> int:
-    if isinstance(value, numbers.Integral) and least <= int(value) <= most:
-        return int(value)
-    limits = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
-    raise ValueError(f"{name} is {value!r}, but it must be an integer {limits}")
-
-
-def check_share(name: str, value: object) -> float:
-    if isinstance(value, numbers.Real) and 0 < float(value) < 1:
-        return float(value)
-    raise ValueError(f"{name} is {value!r}, but it must be a number between 0 and 1")

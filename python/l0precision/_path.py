@@ -76,7 +76,7 @@ class Path(Stored, Sequence[Fit]):
     def best(self) -> Fit:
         """The fit with the lowest extended BIC."""
         if not self._fits:
-            raise ValueError("every fit had too many edges; raise max_edges or the penalties")
+            raise ValueError("this slice of the path holds no fit")
         if self._fits[0].ebic is None:
             raise ValueError("the extended BIC needs the number of samples: give n_samples")
         return self._fits[int(np.argmin(self.ebic))]
@@ -137,8 +137,8 @@ def path(
     n_lams : int
         The most penalties to take from the data.
     max_edges : int, optional
-        The path ends before the first fit with more edges. By default penalties that are given
-        have no limit, and the others one that suits the size of the problem.
+        The path ends before the first fit with more edges, but keeps at least one fit. By default
+        penalties that are given have no limit, and the others one that suits the problem's size.
     gamma, method, ridge, penalty_weights, tol, max_iter, n_threads, verbose
         As for `GraphicalL0`.
     """

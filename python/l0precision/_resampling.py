@@ -1,4 +1,7 @@
-"""Fits on a part of the samples, and the counting of their edges."""
+"""Fits on a part of the samples, and the counting of their edges.
+
+Worker processes import this, so it stays free of scikit-learn, which is slow to import.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,32 +11,50 @@ import numpy as np
 from . import _core
 from ._fit import Fit
 from ._inputs import Floats, Integers
-from ._parallel import Seed, runner, seeds
+from ._solve import Ridge
+
+# A penalty at which no edge pays for itself.
+_HUGE_LAM = 1e3
 
 
-def fit_draws(
-    samples: Floats,
-    options: dict[str, Any],
-    *,
-    count: int,
-    size: int,
-    replace: bool,
-    random_state: Seed,
-    **running: Any,
-) -> list[list[Fit]]:
-    """`fit_part` on each of `count` random draws of `size` rows."""
-    with runner(_fit_draw, samples, options, total=count, **running) as run:
-        return run([(seed, size, replace) for seed in seeds(random_state, count)])
+def check_input(samples: Floats, options: dict[str, Any]) -> tuple[int, int]:
+    """The n and p that count. Bad input fails here, where errors can speak of all the rows."""
+    fields = _core.solve(samples, True, dict(options, lam=_HUGE_LAM))
+    return fields["n_samples"], len(fields["columns"])
 
 
-def _fit_draw(
+def ebic_lam(n: int, p: int) -> float:
+    """The default penalty, around which the grids are laid."""
+    return float(np.log(n * p**2) / (2 * n))
+
+
+def fit_draw(
     samples: Floats, options: dict[str, Any], seed: int, size: int, replace: bool
 ) -> list[Fit]:
     rows = np.random.default_rng(seed).choice(len(samples), size, replace)
-    return fit_part(samples[rows], options)
+    return _fit_part(samples[rows], options)
 
 
-def fit_part(part: Floats, options: dict[str, Any]) -> list[Fit]:
+def score_fold(
+    samples: Floats,
+    options: dict[str, Any],
+    lam: float,
+    ridge: Ridge,
+    train: Integers,
+    test: Integers,
+) -> tuple[float, float]:
+    """The held-out score and the number of edges."""
+    try:
+        fits = _fit_part(samples[train], dict(options, lam=lam, ridge=ridge))
+    except ValueError:
+        if ridge == "auto":
+            raise
+        # The input has been checked, so this ridge is too small for it.
+        fits = []
+    return (fits[0]._log_likelihood(samples[test]), fits[0].n_edges) if fits else (np.nan, np.nan)
+
+
+def _fit_part(part: Floats, options: dict[str, Any]) -> list[Fit]:
     """One fit, or a path if `options` has `lams`, on the columns that vary in this part."""
     options = dict(options, drop_constant=True)
     if not _varies(part, options):

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _core
+from ._arguments import check_count, check_grid, check_share
 from ._fit import Fit
-from ._inputs import Floats, MatrixLike, as_samples, names_of
-from ._parallel import Seed, check_count, check_share
-from ._path import Lams, Path, SampleOptions, sample_options
-from ._resampling import fit_draws, frequencies, pair_keys
+from ._inputs import Floats, Integers, MatrixLike, as_samples, names_of
+from ._parallel import Seed, runner, seeds
+from ._path import Lams, SampleOptions, sample_options
+from ._resampling import check_input, ebic_lam, fit_draw, frequencies, pair_keys
+from ._solve import announced
 from ._stored import Stored, public
 from ._warnings import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+_N_LAMS = 20
+_LAMS_AT_ONCE = 3
 
 
 @public
@@ -31,8 +37,8 @@ class Stars(Stored):
         The fit to all the samples at the chosen penalty.
     frequency : ndarray
         For each of `fit.edges`, the share of the subsamples that have it at that penalty.
-    path : Path
-        The fits to all the samples at the penalties that were tried.
+    lams : ndarray
+        The penalties that were compared, largest first.
     instability : ndarray
         For each of them, the mean of 4 f (1 - f) over all pairs, where f is a pair's frequency.
     threshold : float
@@ -40,7 +46,7 @@ class Stars(Stored):
 
     fit: Fit
     frequency: Floats
-    path: Path
+    lams: Floats
     instability: Floats
     threshold: float
 
@@ -49,14 +55,9 @@ class Stars(Stored):
         """The chosen penalty."""
         return self.fit.lam
 
-    @property
-    def lams(self) -> Floats:
-        """The penalties that were tried, largest first."""
-        return self.path.lams
-
     def __repr__(self) -> str:
         return (
-            f"<Stars: lam={self.lam:.4g} of {len(self.path)} tried, {self.fit.n_edges} edges, "
+            f"<Stars: lam={self.lam:.4g} of {len(self.lams)} compared, {self.fit.n_edges} edges, "
             f"threshold={self.threshold:g}>"
         )
 
@@ -68,7 +69,6 @@ def stars(
     threshold: float = 0.1,
     n_subsamples: int = 20,
     subsample_size: int | None = None,
-    n_lams: int = 30,
     max_edges: int | None = None,
     random_state: Seed = None,
     n_jobs: int | None = None,
@@ -80,62 +80,99 @@ def stars(
     Parameters
     ----------
     X : array or data frame of shape (n, p)
-    lams, n_lams, max_edges
-        The penalties to try, as for `path`.
+    lams : sequence of float, optional
+        The penalties to compare. By default they are laid around the subsamples' extended BIC.
     threshold : float
         The most instability to accept: the mean over all pairs of 4 f (1 - f), where f is the share
         of the subsamples that have the edge.
     n_subsamples : int
     subsample_size : int, optional
         By default 10 sqrt(n), or 0.8 n when n <= 144.
+    max_edges : int, optional
+        Stop before the first penalty that gives a subsample more edges. By default there is no
+        limit on penalties that are given, and one of 10 p, or at least 200, on the others.
     random_state, n_jobs, verbose
         As for `bootstrap`.
     **options
         Settings of `GraphicalL0`.
     """
-    threshold = check_share("threshold", threshold)
-    n_subsamples = check_count("n_subsamples", n_subsamples, 2)
+    threshold, given = check_share("threshold", threshold), check_grid("lams", lams)
+    draws = seeds(random_state, check_count("n_subsamples", n_subsamples, 2))
     samples, names = as_samples(X), names_of(X)
-    n, n_columns = samples.shape
-    core = sample_options(names, options, lams=lams, n_lams=n_lams, max_edges=max_edges)
-    fits = [Fit(_names=names, **fields) for fields in _core.path(samples, True, core)]
-    if not fits:
-        raise ValueError("every fit had too many edges; raise max_edges or the penalties")
+    core = sample_options(names, options)
+    (n, n_columns), (_, p) = samples.shape, check_input(samples, core)
     if subsample_size is None:
         subsample_size = max(2, int(10 * np.sqrt(n) if n > 144 else 0.8 * n))
     size = check_count("subsample_size", subsample_size, 2, n - 1)
+    if max_edges is None and not given:
+        max_edges = max(10 * p, 200)
+    n_pairs = p * (p - 1) // 2
+    counted: dict[float, tuple[Integers, Floats]] = {}
 
-    n_pairs = max(1, len(fits[0].columns) * (len(fits[0].columns) - 1) // 2)
-    # Subsamples are noisier, and at the same penalty their graphs can be far denser and slower.
-    budget = 3 * max(fits[-1].n_edges, n_columns)
-    core.update(lams=[fit.lam for fit in fits], max_edges=budget)
-    found = fit_draws(
-        samples,
-        core,
-        count=n_subsamples,
-        size=size,
-        replace=False,
-        random_state=random_state,
-        n_jobs=n_jobs,
-        verbose=verbose,
-        label="stars",
-    )
-    counted = [frequencies(step, n_columns) for step in zip(*filter(None, found), strict=False)]
-    if not counted:
-        raise ValueError("no subsample gave a sparse graph; raise the penalties or subsample_size")
-    instability = np.array([np.sum(4 * f * (1 - f)) / n_pairs for _, f in counted])
+    def measure(lams: list[float]) -> list[float]:
+        """The instability of each penalty, up to the first that gives too many edges."""
+        paths, found = filter(None, run([(lams, seed, size) for seed in draws])), []
+        for lam, fits in zip(lams, zip(*paths, strict=False), strict=False):
+            if max_edges is not None and max(fit.n_edges for fit in fits) > max_edges:
+                break
+            counted[lam] = _, f = frequencies(fits, n_columns)
+            found.append(float(np.sum(4 * f * (1 - f))) / max(n_pairs, 1))
+        return found
+
+    budgeted, total = dict(core, max_edges=max_edges), len(draws) if given else None
+    with runner(_fit_path, samples, budgeted, n_jobs, verbose, "stars", total) as run:
+        if given:
+            grid = sorted(given, reverse=True)
+            instability = measure(grid)
+        else:
+            grid, instability = _descend(measure, threshold, size, p)
+    if not instability:
+        raise ValueError("no subsample gave a sparse graph; raise max_edges or the penalties")
 
     n_stable = int(np.sum(np.maximum.accumulate(instability) <= threshold))
-    chosen = max(n_stable - 1, 0)
-    fit, shares = fits[chosen], dict(zip(*counted[chosen], strict=True))
-    frequency = np.array([shares.get(key, 0.0) for key in pair_keys(fit, n_columns)])
-    warn(fit._notices)
+    lam = grid[max(n_stable - 1, 0)]
+    fit = announced(_core.solve(samples, True, dict(core, lam=lam)), names)
     if n_stable == 0 or (n_stable == len(instability) and fit.n_edges < n_pairs):
-        end, cure = ("smallest", "lower") if n_stable else ("largest", "raise")
-        text = (
-            f"the instability is {instability[chosen]:.3g} at the {end} penalty tried, "
-            f"{fit.lam:.4g}, and the threshold is {threshold:g}; "
-            f"{cure} the threshold or the penalties"
-        )
-        warn([("convergence", text)])
-    return Stars(fit, frequency, Path(fits[: len(instability)]), instability, threshold)
+        _warn_uncrossed(lam, instability, threshold)
+    shares = dict(zip(*counted[lam], strict=True))
+    frequency = np.array([shares.get(key, 0.0) for key in pair_keys(fit, n_columns)])
+    compared = np.array(grid[: len(instability)])
+    return Stars(fit, frequency, compared, np.array(instability), threshold)
+
+
+def _fit_path(
+    samples: Floats, options: dict[str, Any], lams: list[float], seed: int, size: int
+) -> list[Fit]:
+    return fit_draw(samples, dict(options, lams=lams), seed, size, replace=False)
+
+
+def _descend(
+    measure: Callable[[list[float]], list[float]], threshold: float, size: int, p: int
+) -> tuple[list[float], list[float]]:
+    """The default penalties and their instability, measured only until the threshold is crossed.
+
+    Among few variables, true edges of like strength enter together, and can cross the threshold far
+    above any sensible penalty. So the grid starts at the last stable one above the extended BIC's.
+    """
+    anchor = ebic_lam(size, p)
+    grid: list[float] = np.geomspace(16 * anchor, 0.5 / size, _N_LAMS).tolist()
+    n_above = sum(lam >= anchor for lam in grid)
+    instability = measure(grid[:n_above])
+    start = max((k for k, value in enumerate(instability) if value <= threshold), default=0)
+    for done in range(n_above, _N_LAMS, _LAMS_AT_ONCE):
+        if len(instability) < done or max(instability[start:]) > threshold:
+            break
+        instability += measure(grid[done : done + _LAMS_AT_ONCE])
+    return grid[start:], instability[start:]
+
+
+def _warn_uncrossed(lam: float, instability: list[float], threshold: float) -> None:
+    if instability[0] <= threshold:
+        end, value, cure = "smallest", instability[-1], "lower the threshold, or give smaller"
+    else:
+        end, value, cure = "largest", instability[0], "raise the threshold, or give larger"
+    text = (
+        f"the instability is {value:.3g} at the {end} penalty tried, {lam:.4g}, "
+        f"and the threshold is {threshold:g}; {cure} penalties"
+    )
+    warn([("convergence", text)])

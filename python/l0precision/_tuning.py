@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ._resampling import ebic_lam
 from ._solve import Ridge
 
 # The mean held-out score at one penalty for each of some ridges, or -inf where there is none.
@@ -25,9 +26,9 @@ def explore(
     score: Scorer, lams: list[float] | None, ridges: list[Ridge] | None, n: int, p: int
 ) -> None:
     """Call `score` on all the values that are given, and on promising ones otherwise."""
-    ebic_lam = float(np.log(n * p**2) / (2 * n))
+    halvings = [ebic_lam(n, p) / 2**k for k in range(_MOST_HALVINGS + 1)]
     best, rung = -np.inf, _FIRST_RUNG
-    for step, lam in enumerate(lams or [ebic_lam / 2**k for k in range(_MOST_HALVINGS + 1)]):
+    for step, lam in enumerate(sorted(lams or halvings, reverse=True)):
         if ridges is None:
             rung = _climb(score, lam, rung, 1)
             if step == 0:

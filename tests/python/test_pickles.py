@@ -23,7 +23,7 @@ def one_of_each():
         "edge": model.edges_[0],
         "path": l0.path(X.cov(), [1, 0.05], n_samples=200),
         "certificate": l0.certify(covariance(X), model.precision_, model.lam_),
-        "stars": l0.stars(X, [0.05, 0.005], random_state=0),
+        "stars": l0.stars(X, [0.05, 0.005], threshold=0.01, random_state=0),
         "bootstrap": l0.bootstrap(X, 3, random_state=0),
     }
 

@@ -86,8 +86,12 @@ def test_stars_follows_its_definition():
     assert result.frequency.tolist() == [shares[chosen][edge[:2]] for edge in result.fit.edges]
 
 
-def test_stars_finds_a_chain():
-    assert pairs(l0.stars(chain(1000, 12), random_state=0).fit.edges) >= chain_pairs(12)
+@pytest.mark.parametrize(("n", "p"), [(1000, 6), (100, 30)])
+def test_stars_finds_a_chain(n, p):
+    result = l0.stars(chain(n, p), random_state=0)
+    assert pairs(result.fit.edges) >= chain_pairs(p)
+    is_stable = np.maximum.accumulate(result.instability) <= 0.1
+    assert result.lam == result.lams[is_stable].min() > result.lams.min()
 
 
 @pytest.mark.parametrize(("lams", "end"), [([9, 8], "smallest"), ([0.002, 0.001], "largest")])

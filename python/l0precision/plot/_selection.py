@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._arguments import check_count
 from .._bootstrap import Bootstrap
-from .._parallel import check_count
 from .._path import Path
 from ._style import NEGATIVE, NEUTRAL, POSITIVE, axes, label
 
