@@ -1,5 +1,6 @@
 """Running many fits through joblib, on whichever backend the user has chosen."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
@@ -35,7 +36,7 @@ def runner(
     parallel = Parallel(n_jobs, prefer="threads", return_as="generator" if streams else "list")
     n_threads = threads_per_task(backend, parallel.n_jobs, options["n_threads"])
     options = dict(options, n_threads=n_threads)
-    is_hidden = verbose is not None and not verbose
+    is_hidden = sys.stderr is None or (verbose is not None and not verbose)
     delay = 0 if verbose else _SECONDS_BEFORE_BAR
 
     def run(tasks: Tasks) -> list[_Result]:
@@ -45,7 +46,7 @@ def runner(
             bar.update()
         return results
 
-    with _Bar(desc=label, total=total, delay=delay, disable=is_hidden, miniters=1) as bar:
+    with _Bar(desc=label, total=total, delay=delay, disable=is_hidden, **_pace()) as bar:
         yield run
 
 
@@ -56,6 +57,11 @@ def threads_per_task(backend: Any, n_jobs: int, n_threads: int | None) -> int | 
         return 1
     workers: int = backend.effective_n_jobs(n_jobs)
     return n_threads if workers <= 1 else max(1, (n_threads or int(cpu_count())) // workers)
+
+
+def _pace() -> dict[str, float]:
+    """A log file keeps every redrawing of the bar, so it gets fewer."""
+    return {"miniters": 1, "mininterval": 0.1 if sys.stderr and sys.stderr.isatty() else 2}
 
 
 class _Bar(tqdm):

@@ -83,7 +83,6 @@ def write_labels(
     """Put each label on the side of its node where it hides least. Lengths are in points."""
     font_size = 10 if len(points) <= 20 else 8.5
     font = FontProperties(size=font_size)
-    right = ax.bbox.x1 * 72 / ax.figure.dpi
     nodes = ax.transData.transform(points) * 72 / ax.figure.dpi
     # What a label should not hide, as boxes with a price for each square point.
     pairs, strengths = edges
@@ -91,16 +90,18 @@ def write_labels(
     dots = dots.reshape(-1, 2)
     boxes = np.vstack([np.hstack([at - r, at + r]) for at, r in ((nodes, radius), (dots, 2))])
     prices = np.concatenate([np.full(len(nodes), 3.0), np.resize(strengths, len(dots))])
+    if legend := ax.get_legend():
+        box = legend.get_window_extent().extents * 72 / ax.figure.dpi
+        boxes, prices = np.vstack([boxes, box]), np.append(prices, 100)
     gaps = _DIRECTIONS / np.hypot(*_DIRECTIONS.T)[:, None] * (radius + 1.5)
     for node, text in labels:
         width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
-        half = np.array([width / 2 + 1, 0.6 * font_size])
+        half = np.array([width / 2 + 2, 0.65 * font_size])
         middles = nodes[node] + gaps + _DIRECTIONS * half
         low, high = middles - half, middles + half
         overlap = np.minimum(high[:, None], boxes[:, 2:]) - np.maximum(low[:, None], boxes[:, :2])
-        in_legend = (high[:, 0] - right).clip(0) * font_size
-        side = np.argmin(overlap.clip(0).prod(axis=2) @ prices + 20 * in_legend)
-        boxes, prices = np.vstack([boxes, [*low[side], *high[side]]]), np.append(prices, 20)
+        side = np.argmin(overlap.clip(0).prod(axis=2) @ prices)
+        boxes, prices = np.vstack([boxes, [*low[side], *high[side]]]), np.append(prices, 100)
         ax.annotate(
             text,
             points[node],

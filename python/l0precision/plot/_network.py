@@ -78,7 +78,7 @@ def network(
         ax.scatter(*points[rows].T, color=colour, marker=marker, zorder=3, **style)
         keys.append(Line2D([], [], color=colour, marker=marker, linestyle="", label=name))
     if keys:
-        ax.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+        ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     ax.margins(*((0.16, 0.07) if size <= SMALL else (0.03, 0.03)))
     ax.set_axis_off()
     # Labels are placed by their size on the page, which needs the axes to have settled.

@@ -30,10 +30,11 @@ def path(result: Path, *, ax: Axes | None = None) -> Axes:
 
     best, excess = result.best, result.ebic - result.ebic.min()
     # The first fits are far worse than the rest, and on a linear scale they would hide the minimum.
-    ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(max(excess.max() / 30, 1))))
+    ax.set_yscale("symlog", linthresh=10)
     ax.plot(lams, excess, ".-", color=POSITIVE)
     text = f"lowest: lam = {best.lam:.3g}, {best.n_edges} edges"
     ax.plot(best.lam, 0, "o", color=NEGATIVE, markersize=9, label=text)
+    ax.set_yticks([0, *10.0 ** np.arange(1, np.log10(max(excess.max(), 11)))])
     ax.set_ylabel("extended BIC above its lowest")
     ax.legend(loc="lower left")
     ticks = np.unique(np.linspace(0, len(lams) - 1, 8).round().astype(int))
@@ -44,7 +45,7 @@ def path(result: Path, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def stability(result: Bootstrap, *, ax: Axes | None = None, max_edges: int = 40) -> Axes:
+def stability(result: Bootstrap, *, ax: Axes | None = None, max_edges: int = 50) -> Axes:
     """The fit's edges, most frequent first, with their intervals and selection frequencies.
 
     Of more than `max_edges` edges, that many are shown, evenly spaced from the first to the last.
