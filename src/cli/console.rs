@@ -54,7 +54,7 @@ impl Console {
 
     /// Runs `work` with a progress bar, which shows only on a terminal.
     pub fn with_progress<T>(self, work: impl FnOnce(Monitor) -> T) -> T {
-        let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
+        let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
         if self.quiet || bar.is_hidden() {
             return work(Monitor::default());
         }

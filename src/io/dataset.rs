@@ -94,6 +94,12 @@ fn holds_covariance(table: &Table, options: &ReadOptions) -> Result<bool> {
             )
         }
         Content::Covariance => true,
+        Content::Auto if square::holds_symmetric_block(table, &columns) => refuse!(
+            "the table holds a symmetric matrix but is not square: it has {} and {} of numbers; \
+             complete it, remove means and the like, or use --input data",
+            count(rows, "row"),
+            count(columns.len(), "column")
+        ),
         Content::Auto => {
             table.is_triangle
                 || (is_square && options.n_samples.is_some())

@@ -115,10 +115,10 @@ pub(super) fn choose(
         let name = if is_named { excerpt(&names[j]) } else { format!("column {}", j + 1) };
         match (&table.roles[j], kept.contains(&j)) {
             (Role::Variable | Role::Faulty(_), _) | (Role::Identifier(_), true) => chosen.push(j),
-            (Role::Text, true) => refuse!("{name} holds text; code it as numbers"),
+            (Role::Text(_), true) => refuse!("{name} holds text; code it as numbers"),
             (Role::Empty, true) => refuse!("{name} has no values; leave it out"),
             (Role::Ignored, _) => {}
-            (Role::Text, false) => left_out.push(format!("{name} (text)")),
+            (Role::Text(kind), false) => left_out.push(format!("{name} ({kind})")),
             (Role::Empty, false) => left_out.push(format!("{name} (no values)")),
             (Role::Identifier(kind), false) => {
                 left_out.push(format!("{name} ({kind})"));

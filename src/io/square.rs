@@ -32,13 +32,28 @@ pub(super) fn looks_symmetric(table: &Table, columns: &[usize]) -> bool {
         let (below, above) = (at(i, j), at(j, i));
         if below != 0.0 || above != 0.0 {
             let scale = (at(i, i).abs().sqrt() * at(j, j).abs().sqrt()).max(below.abs());
-            // Samples with a large mean are all close to each other, but not this close.
+            // Rounding leaves a gap. Samples with a large mean are close too, but as close to
+            // the diagonal as to each other.
             let gap = (below - above).abs();
-            let is_alike = gap <= 1e-4 * scale && gap <= 1e-2 * (scale - below.abs());
+            let is_alike = gap <= 0.02 * scale && gap <= 0.05 * (scale - below.abs());
             *(if is_alike { &mut alike } else { &mut unlike }) += 1;
         }
     }
     unlike == 0 || (alike > unlike && (0..size).all(|i| at(i, i) > 0.0))
+}
+
+/// Whether the table is a symmetric matrix with a few rows or columns too many or too few, such as
+/// means and standard deviations beside it.
+pub(super) fn holds_symmetric_block(table: &Table, columns: &[usize]) -> bool {
+    let size = table.values.nrows().min(columns.len());
+    let extra = table.values.nrows().abs_diff(columns.len());
+    let is_symmetric = |columns: &[usize]| {
+        let at = |i: usize, j: usize| table.values[(i, columns[j])];
+        // Whole numbers agree by chance.
+        pairs(size).all(|(i, j)| at(i, j) == at(j, i))
+            && pairs(size).any(|(i, j)| at(i, j).fract() != 0.0)
+    };
+    size >= 3 && (1..=4).contains(&extra) && columns.windows(size).any(is_symmetric)
 }
 
 /// Whether it is the upper half that is blank, if one half is: all missing, or all zero.

@@ -10,7 +10,8 @@ pub(super) enum Role {
     Variable,
     /// Numbers that label the rows, and what kind they are.
     Identifier(&'static str),
-    Text,
+    /// Words, and how a note describes them.
+    Text(String),
     Empty,
     /// Left out without a note: what a trailing separator leaves, or the variables' names.
     Ignored,
@@ -63,7 +64,7 @@ impl Table {
 
     /// Records that the rows are variables, so that the column that names them is not left out.
     pub fn use_row_names(&mut self) {
-        let is_label = |role: &&mut Role| matches!(role, Role::Text | Role::Identifier(_));
+        let is_label = |role: &&mut Role| matches!(role, Role::Text(_) | Role::Identifier(_));
         if let (Some(_), Some(role)) = (&self.row_names, self.roles.iter_mut().find(is_label)) {
             *role = Role::Ignored;
         }

@@ -67,6 +67,10 @@ fn square_samples_and_mistyped_matrices_are_told_apart() {
         assert!(!data.is_covariance && notes.contains("--input"), "{samples}");
     }
     assert!(read("4,1,2\n1,9,3\n2,3.5,16", "").0.is_covariance);
+    assert!(read("2,.51,1\n.50,3,.21\n1.01,.2,4", "").0.is_covariance);
+    for file in ["1,.5,.2\n.5,1,.3\n.2,.3,1\n7,8,9", "7,1,.5,.2\n8,.5,1,.3\n9,.2,.3,1"] {
+        assert_refused(file, "", &["not square", "--input data"]);
+    }
     assert!(read("4,1\n2,9", "-n 30").0.is_covariance);
     assert!(!read("4,1\n1,9", "--input data").0.is_covariance);
     assert_refused(",a,b\nb,1,.5\na,.5,1", "", &["same order"]);

@@ -94,6 +94,7 @@ fn what_surrounds_the_table_is_left_out_with_a_note() {
         (labelled("date,", |k| (45_000 + k).to_string()), "'date' (dates)"),
         (labelled("day,", |k| format!("{k} Jan 2024")), "'day' (text)"),
         (labelled("day,", |k| format!("0{k}.01.2024")), "'day' (text)"),
+        (labelled("dose,", |k| if k == 2 { "7" } else { "<5" }.into()), "such as '<5'"),
         (labelled("none,", |_| String::new()), "'none' (no values)"),
         (labelled("who,", |k| format!("p{k}")) + "Total,11.75,3.875,5300.75\n", "Total"),
         (labelled("who,", |_| format!("\"{}\"", "1,2,3\n".repeat(40))), "several lines"),

@@ -42,7 +42,7 @@ pub(super) fn into_table(document: &Document, layout: Layout, body: Body, format
         }
     };
     let roles: Vec<Role> = values.columns().into_iter().enumerate().map(role).collect();
-    let has_labels = matches!(roles[layout.label_column], Role::Text | Role::Identifier(_));
+    let has_labels = matches!(roles[layout.label_column], Role::Text(_) | Role::Identifier(_));
     Table {
         roles,
         names: layout.names,
@@ -85,7 +85,8 @@ impl Column<'_> {
     fn role_with_words(&self, document: &Document, words: usize, first: &str) -> Role {
         let numbers = self.values.iter().filter(|x| !x.is_nan()).count();
         if words > numbers || self.has_row_names() || self.is_named_as_id() {
-            return Role::Text;
+            let partly = || format!("text among numbers, such as {}", excerpt(first));
+            return Role::Text(if numbers == 0 { "text".into() } else { partly() });
         }
         let place = self.index + 1;
         let name = self.name.map_or(String::new(), |name| format!(" ({})", excerpt(name)));
