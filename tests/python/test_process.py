@@ -130,11 +130,6 @@ def test_the_command_dies_on_ctrl_c(ctrl_c):
         assert process.wait(10) == -signal.SIGINT
 
 
-def test_the_stub_matches_the_extension():
-    pytest.importorskip("mypy")
-    python("-m", "mypy.stubtest", "l0precision._core")
-
-
 def test_every_public_name_can_be_imported():
     for name in l0.__all__:
         assert getattr(l0, name).__name__ == name

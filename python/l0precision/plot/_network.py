@@ -80,6 +80,7 @@ def network(
     if keys:
         ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     ax.margins(*((0.16, 0.07) if size <= SMALL else (0.03, 0.03)))
+    ax.autoscale_view()
     ax.set_axis_off()
     # Labels are placed by their size on the page, which needs the axes to have settled.
     if engine := ax.figure.figure.get_layout_engine():
