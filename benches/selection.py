@@ -112,7 +112,7 @@ def main() -> None:
     parser.add_argument("shared", type=Path)
     parser.add_argument("--only", choices=["likelihood", "coverage"])
     parser.add_argument("--splits", type=int, default=5, help="splits of each data set")
-    parser.add_argument("--problems", type=int, default=40, help="synthetic problems for each n")
+    parser.add_argument("--problems", type=int, default=20, help="synthetic problems for each n")
     arguments = parser.parse_args()
     if arguments.only != "coverage":
         print(likelihood(arguments.shared / "data", arguments.splits).round(3).to_string())

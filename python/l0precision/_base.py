@@ -10,7 +10,7 @@ from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from ._fit import Edge, Fit
-from ._inputs import Floats, MatrixLike, as_floats, is_frame, warn_if_covariance
+from ._inputs import Floats, MatrixLike, as_floats, is_frame, names_of, warn_if_covariance
 from ._stored import pack, unpack
 from ._warnings import CATEGORIES, ConvergenceWarning, Notice, warn
 
@@ -104,6 +104,10 @@ class Estimator(EmpiricalCovariance):
     def _new_samples(self, X: MatrixLike) -> Floats:
         samples = self._samples(X, min_samples=1)
         self._check_columns(X, samples, reset=False)
+        # scikit-learn compares only names that are text, and only of the frames that it knows.
+        names, expected = names_of(X), self.result_._names
+        if names and expected and names != expected:
+            raise ValueError("X must have the columns that were fitted, in the same order")
         is_refused = np.isinf(samples) if self.missing != "error" else ~np.isfinite(samples)
         if is_refused.any():
             row, column = np.argwhere(is_refused)[0]
@@ -113,8 +117,9 @@ class Estimator(EmpiricalCovariance):
         return samples
 
     def _check_columns(self, X: MatrixLike, samples: Floats, reset: bool) -> None:
-        # scikit-learn refuses repeated names, and so would refuse a duplicated column.
-        has_names = is_frame(X) and len(set(X.columns)) == samples.shape[1]
+        # scikit-learn refuses names that repeat or are not all text, but such frames are ordinary.
+        names = list(X.columns) if is_frame(X) else []
+        has_names = len({name for name in names if type(name) is str}) == samples.shape[1]
         validate_data(self, X if has_names else samples, reset=reset, skip_check_array=True)
 
     def _keep(self, fit: Fit, X: MatrixLike, samples: Floats, notices: list[Notice]) -> None:

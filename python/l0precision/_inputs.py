@@ -24,7 +24,7 @@ MAX_ITER = 1000
 
 
 def is_frame(matrix: MatrixLike) -> bool:
-    return hasattr(matrix, "columns") and hasattr(matrix, "dtypes")
+    return all(hasattr(matrix, name) for name in ("shape", "columns", "dtypes"))
 
 
 def is_sparse(matrix: MatrixLike) -> bool:
@@ -72,6 +72,8 @@ def _frame_values(frame: Any, what: str) -> Any:
     dtypes = list(frame.dtypes)
     if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in set(dtypes)):
         return frame.to_numpy(float)
+    if hasattr(frame, "to_series") and all(dtype.is_numeric() for dtype in set(dtypes)):
+        return frame.to_numpy()
     values = np.empty(frame.shape, order="F")
     for column, (name, dtype) in enumerate(zip(frame.columns, dtypes, strict=True)):
         try:

@@ -127,6 +127,9 @@ def solve_l1(
 
 def unpack_call(S: MatrixLike, **options: Any) -> tuple[Floats, Names, dict[str, Any]]:
     names = names_of(S)
+    if getattr(S, "shape", None) == ():
+        # This is what numpy.cov gives for one variable.
+        S = S.reshape(1, 1)
     return as_floats(S, "S"), names, core_options(names, options)
 
 

@@ -89,15 +89,17 @@ def test_as_the_estimator_of_nilearns_connectivity():
 def test_column_names_reach_the_edges(frame):
     model = GraphicalL0().fit(frame)
     assert pairs(model.edges_) == {(f"v{i}", f"v{j}") for i, j in chain_pairs()}
-    assert list(model.feature_names_in_) == list(model.to_networkx()) == list(frame.columns)
+    assert list(model.to_networkx()) == list(frame.columns)
     assert len(model.to_frame()) == 7
     with pytest.raises(ValueError, match="same order"):
         model.score(frame[list(frame.columns)[::-1]])
 
 
 def test_labels_that_are_numbers_or_repeated_are_kept_apart():
-    years = GraphicalL0().fit(pd.DataFrame(X[:, :2], columns=[1999, 2000]))
-    assert pairs(years.edges_) == {(1999, 2000)}
+    years = GraphicalL0().fit(pd.DataFrame(X[:, :2], columns=[1999, "now"]))
+    assert pairs(years.edges_) == {(1999, "now")}
+    with pytest.raises(ValueError, match="same order"):
+        years.score(pd.DataFrame(X[:, :2], columns=["now", 1999]))
     repeated = GraphicalL0().fit(pd.DataFrame(X[:, :4], columns=["a", "a", "a.1", "a"]))
     assert repeated.result_.variables == ["a", "a.2", "a.1", "a.3"]
 

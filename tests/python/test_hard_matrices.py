@@ -132,6 +132,7 @@ def test_one_and_two_variables(p, method):
     assert model.converged_
     assert_allclose(model.covariance_, covariance(X[:, :p]), rtol=1e-3)
     assert np.isfinite(model.score(X[:, :p]))
+    assert l0.solve(np.cov(X[:, :p].T), 0.1, method=method).n_edges == p - 1
 
 
 def test_no_penalty_gives_the_inverse():
