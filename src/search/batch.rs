@@ -21,16 +21,16 @@ pub(super) struct Batch<'a> {
     pub moves: Vec<Move>,
     /// The changes that had to make way for them.
     pub waiting: Vec<Change>,
-    /// For each node, how many of the moves' edges end there.
-    uses: Vec<usize>,
+    /// For each node, the sum of the squared lengths of the moves that end there.
+    loads: Vec<f64>,
     /// For each node, the moves whose block holds it.
     blocks: Vec<Vec<usize>>,
 }
 
 impl<'a> Batch<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        let (uses, blocks) = (vec![0; graph.size()], vec![Vec::new(); graph.size()]);
-        Self { graph, moves: Vec::new(), waiting: Vec::new(), uses, blocks }
+        let (loads, blocks) = (vec![0.0; graph.size()], vec![Vec::new(); graph.size()]);
+        Self { graph, moves: Vec::new(), waiting: Vec::new(), loads, blocks }
     }
 
     /// Scores the proposals in waves, the most promising first. Those that conflict with a move
@@ -89,7 +89,9 @@ impl<'a> Batch<'a> {
         moves.sort_by(|a, b| b.gain.total_cmp(&a.gain));
         for candidate in moves {
             if self.admits(candidate.change) {
-                candidate.change.ends().for_each(|node| self.uses[node] += 1);
+                candidate.change.ends().for_each(|node| {
+                    self.loads[node] += candidate.length.powi(2).max(f64::MIN_POSITIVE)
+                });
                 candidate.nodes.iter().for_each(|&node| self.blocks[node].push(self.moves.len()));
                 self.moves.push(candidate);
             } else {
@@ -100,9 +102,8 @@ impl<'a> Batch<'a> {
 
     fn admits(&self, change: Change) -> bool {
         // One edge more or less matters little to a hub.
-        let is_busy = |node: usize| {
-            self.uses[node] > self.graph.links(node).len() / knob("HUB", 8.0) as usize
-        };
+        let capacity = |node: usize| (self.graph.links(node).len() / 8) as f64 * knob("LOAD", 0.06);
+        let is_busy = |node: usize| self.loads[node] > capacity(node);
         let is_covered = |(i, j): (usize, usize)| {
             self.blocks[i].iter().any(|block| self.blocks[j].contains(block))
         };
@@ -126,13 +127,11 @@ pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Option
     x.truncate(size);
     x.extend(edges.iter().map(|edge| edge.1));
     let graph = Graph::new(task, edges.into_iter().map(|edge| edge.0).collect())?;
-    // Many small changes can add up along a factor that all variables share.
-    for lift in [0.0, 0.003, 0.03] {
-        let lifted = x
-            .iter()
-            .enumerate()
-            .map(|(at, &value)| if at < size { value * (1.0 + lift) } else { value });
-        if let Ok(point) = graph.evaluate(lifted.collect()) {
+    // Many small changes can add up along a factor that all variables share, where X is tiny.
+    for lift in [0.0, 0.002, 0.008, 0.03].into_iter().take(knob("LIFTS", 4.0) as usize) {
+        let mut lifted = x.clone();
+        lifted[..size].iter_mut().for_each(|x| *x *= 1.0 + lift);
+        if let Ok(point) = graph.evaluate(lifted) {
             return Ok(Some(Model::new(graph, point)));
         }
         count("lifts", 1);

@@ -31,6 +31,7 @@ pub(super) struct Descent {
     shortlists: Vec<Vec<usize>>,
     storage: Storage,
     most_rounds: usize,
+    is_unexplored: bool,
 }
 
 impl Descent {
@@ -47,6 +48,7 @@ impl Descent {
             shortfalls,
             shortlists: shortlists.unwrap_or_default(),
             storage,
+            is_unexplored: true,
             most_rounds: task.settings.max_iter,
         }
     }
@@ -64,6 +66,7 @@ impl Descent {
     /// Makes moves until none is left near an earlier one. The result is refitted only roughly.
     pub fn explore(&mut self, task: &Task) -> Result<(), Halt> {
         let t = std::time::Instant::now();
+        self.is_unexplored = false;
         self.refit(task, rough(task))?;
         tick("REFIT-first", t);
         self.record(task)?;
@@ -87,6 +90,10 @@ impl Descent {
             }
             if !self.make(task, &moves, &waiting)? {
                 break if is_accurate { Status::Converged } else { Status::Stalled };
+            }
+            // What the test passed over as unimportant is worth a look once something must change.
+            if std::mem::take(&mut self.is_unexplored) {
+                self.stale = (0..task.size()).collect();
             }
             self.follow_up(task)?;
         };
@@ -130,11 +137,16 @@ impl Descent {
             let mut batch = Batch::new(&self.model.graph);
             batch.fill(task, &self.model, &w, proposed, &mut self.shortfalls)?;
             tick("SCORE", t);
-            let Batch { mut moves, waiting, .. } = batch;
-            if moves.iter().map(|found| found.gain).sum::<f64>() <= knob("TAIL", 1.0) * least {
-                moves.clear();
-            }
+            let Batch { moves, waiting, .. } = batch;
             self.make(task, &moves, &waiting)?;
+            let (total, largest) = moves.iter().fold((0.0, 0.0), |(total, largest), found| {
+                (total + found.gain, found.gain.max(largest))
+            });
+            if total < knob("TAIL", 0.05) * task.size() as f64 * least
+                && largest < knob("BIG", 3.0) * least
+            {
+                break;
+            }
         }
         Ok(())
     }
@@ -242,5 +254,5 @@ impl Descent {
 
 /// Accurate enough to tell which edges are worth their cost.
 fn rough(task: &Task) -> Accuracy {
-    Accuracy::Loss(knob("ROUGH", 0.002) * task.size() as f64 * task.edge_cost())
+    Accuracy::Gain(knob("ROUGH", 0.06) * task.edge_cost().min(1.0))
 }

@@ -7,48 +7,70 @@ use rayon::prelude::*;
 
 use super::descent::Descent;
 use super::graph::Model;
+use super::local::LEAST_GAIN;
 use super::{Effort, Task, knob, start};
 use crate::fit::Halt;
 use crate::penalty::Penalty;
 use crate::{Monitor, Settings, SparseSymmetric};
 
-/// Takes detours, longer ones after a failure, until the task's patience runs out.
+/// Tries other starts, then detours for as long as they help.
 pub(super) fn improve(task: &Task, descent: &mut Descent) -> Result<(), Halt> {
-    // A detour's rounds are not the fit's progress.
+    if task.effort.patience == 0 || task.penalty.lam == 0.0 {
+        return Ok(());
+    }
+    // These rounds are not the fit's progress.
     let settings =
         &Settings { monitor: Monitor::silent(&task.settings.monitor), ..task.settings.clone() };
-    let mut failures = 0;
-    for generation in 0..knob("GEN", 6.0) as usize {
-        if failures == task.effort.patience || task.penalty.lam == 0.0 {
-            break;
-        }
+    let quiet = &Task { settings, ..*task };
+    let restarts = (0..task.effort.restarts).into_par_iter().map(|seed| restart(quiet, seed));
+    adopt_best(task, descent, restarts.collect())?;
+    // Local minima multiply as the graph grows denser.
+    for _ in 0..(descent.model.graph.edges.len() / task.size()).clamp(1, knob("GEN", 6.0) as usize)
+    {
         let from = descent.model.precision();
-        let factors = [knob("LO", 0.4), knob("HI", 2.0)]
-            .map(|factor| factor.powi(1 + knob("POW", 2.0) as i32 * failures));
-        let ends: Vec<_> = factors
-            .par_iter()
-            .map(|&factor| detour(&Task { settings, ..*task }, &from, factor))
-            .collect();
-        failures += 1;
-        for end in ends {
-            if let Ok(m) = &end
-                && knob("PT", 0.0) > 0.0
-            {
-                eprint!("[{generation} {:.3}]", m.objective(task) - descent.model.objective(task));
-            }
-            match end {
-                Ok(model) => {
-                    if descent.adopt(task, model)? {
-                        failures = 0;
-                    }
-                }
-                // A collinear set that only a lower penalty reaches is no reason for a ridge.
-                Err(Halt::Collinear(_)) => {}
-                Err(failure) => return Err(failure),
-            }
+        let ends = [knob("LO", 0.4), knob("HI", 2.0)]
+            .into_par_iter()
+            .map(|factor| detour(quiet, &from, factor));
+        if !adopt_best(task, descent, ends.collect())? {
+            break;
         }
     }
     Ok(())
+}
+
+fn adopt_best(
+    task: &Task,
+    descent: &mut Descent,
+    ends: Vec<Result<Model, Halt>>,
+) -> Result<bool, Halt> {
+    let mut models = Vec::new();
+    for end in ends {
+        match end {
+            Ok(model) => models.push(model),
+            // A collinear set that only a denser graph reaches is no reason for a ridge.
+            Err(Halt::Collinear(_)) => {}
+            Err(failure) => return Err(failure),
+        }
+    }
+    // The first of equals wins, whatever the rounding.
+    let best = models.into_iter().reduce(|best, model| {
+        if model.objective(task) < best.objective(task) - LEAST_GAIN { model } else { best }
+    });
+    Ok(best.map_or(Ok(false), |best| descent.adopt(task, best))?)
+}
+
+/// A descent from the complete graph (seed 0) or from a random half of it.
+fn restart(task: &Task, seed: usize) -> Result<Model, Halt> {
+    let mut rng = fastrand::Rng::with_seed(seed as u64);
+    let pairs = (0..task.size()).flat_map(|j| (0..j).map(move |i| (i, j)));
+    let is_drawn = |&(i, j): &(usize, usize)| {
+        let cost = task.penalty.edge(i, j);
+        cost == 0.0 || (cost.is_finite() && (seed == 0 || rng.bool()))
+    };
+    let mut descent =
+        Descent::new(task, start::model(task, pairs.filter(is_drawn).collect(), None)?);
+    descent.explore(task)?;
+    Ok(descent.model)
 }
 
 fn detour(task: &Task, from: &SparseSymmetric, factor: f64) -> Result<Model, Halt> {

@@ -22,6 +22,8 @@ pub(super) struct Move {
     pub change: Change,
     /// How much the objective falls.
     pub gain: f64,
+    /// The length of its first Newton step, in the Hessian's norm.
+    pub length: f64,
     /// The nodes whose entries follow.
     pub nodes: Vec<usize>,
     /// What to add to these values of `X`.
@@ -90,6 +92,7 @@ impl Scorer {
         Ok(Move {
             change,
             gain,
+            length,
             nodes: self.block.nodes.clone(),
             shifts: shifts.filter_map(|(entry, &shift)| Some((entry.value?, shift))).collect(),
             added: self.shift[self.shift.len() - 1],

@@ -12,6 +12,7 @@ mod detour;
 mod graph;
 mod local;
 mod nearest;
+mod newton;
 mod precondition;
 mod propose;
 mod refit;
@@ -185,7 +186,7 @@ fn tick(name: &str, t: std::time::Instant) {
     }
 }
 #[inline(always)]
-fn knob(name: &str, default: f64) -> f64 {
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
     static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
     K.get_or_init(|| {
         std::env::vars()

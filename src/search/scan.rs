@@ -88,6 +88,7 @@ impl Scanner<'_> {
         (gain > LEAST_GAIN).then(|| Move {
             change,
             gain,
+            length: 1.0,
             nodes: vec![i, j],
             shifts: Vec::new(),
             added: next,

@@ -72,7 +72,7 @@ fn select(task: &Task, node: usize, ones: &[f64], regression: &mut Regression, r
         let target = rows.correlations(s, node);
         regression.reset(own, target, &ones[..target.len()]);
     };
-    let cost = |other: usize| task.penalty.edge(node, other) * knob("SCOST", 1.0);
+    let cost = |other: usize| task.penalty.edge(node, other);
     // With more regressors than this, chance alone keeps a regression going.
     let most = task.n_samples.map_or(MOST_REGRESSORS, |n| (n / 4).clamp(1, MOST_REGRESSORS));
     restart(regression, rows);
@@ -134,6 +134,20 @@ pub(super) fn model(
     edges.dedup();
     let (graph, size) = (Graph::new(task, edges)?, task.size());
     let mut starts = vec![best_forest(&graph)?];
+    if init.is_none()
+        && knob("BLEND", 0.7) > 0.0
+        && let Some(local) = nodewise(task, &graph)
+    {
+        for share in [knob("BLEND", 0.7), knob("BLEND2", 0.9)] {
+            starts.push(
+                local
+                    .iter()
+                    .zip(&starts[0])
+                    .map(|(local, forest)| share * local + (1.0 - share) * forest)
+                    .collect(),
+            );
+        }
+    }
     if 2 * graph.edges.len() == size * (size - 1)
         && let Some(x) = unpenalised(task)
     {
@@ -184,4 +198,27 @@ fn best_forest(graph: &Graph) -> Result<Vec<f64>, Halt> {
         }
     }
     Ok(x)
+}
+
+/// Each node's regression on its neighbours estimates a column of `X`. Their symmetric mean is close
+/// to the maximum likelihood, but need not be positive definite.
+fn nodewise(task: &Task, graph: &Graph) -> Option<Vec<f64>> {
+    let (mut x, mut gram, mut column) =
+        (vec![0.0; graph.s.len()], crate::linalg::Small::default(), Vec::new());
+    for node in 0..graph.size() {
+        let links = graph.links(node);
+        if links.len() > 64 {
+            return None;
+        }
+        let member = |at: usize| links.get(at).map_or(node, |link| link.node);
+        gram.fill_symmetric(links.len() + 1, |a, b| task.correlations.entry(member(a), member(b)));
+        gram.factor().then_some(())?;
+        column.clear();
+        column.resize(links.len(), 0.0);
+        column.push(gram.column(links.len())[links.len()].recip());
+        gram.solve_upper(&mut column);
+        links.iter().zip(&column).for_each(|(link, value)| x[link.value] += value / 2.0);
+        x[node] = column[links.len()];
+    }
+    Some(x)
 }

@@ -30,6 +30,8 @@ pub(super) struct Effort {
     pub indifference: f64,
     /// How many times in a row a detour may fail.
     pub patience: i32,
+    /// How many random graphs are tried as starts.
+    pub restarts: usize,
 }
 
 impl<'a> Task<'a> {
@@ -44,19 +46,26 @@ impl<'a> Task<'a> {
                 block: 16,
                 proposals: knob("PROP", 4.0) as usize,
                 indifference: 0.0,
-                patience: knob("PAT", 2.0) as i32,
+                patience: knob("PAT", 1.0) as i32,
+                restarts: if correlations.size() <= 8 {
+                    knob("RESTARTS", 12.0) as usize
+                } else {
+                    2
+                },
             },
             17..=64 => Effort {
                 block: knob("BLOCK", 14.0) as usize,
                 proposals: knob("PROP", 2.0) as usize,
                 indifference: knob("IND", 0.0),
                 patience: knob("PAT", 1.0) as i32,
+                restarts: 0,
             },
             _ => Effort {
                 block: knob("BLOCK", 12.0) as usize,
                 proposals: knob("PROP", 2.0) as usize,
                 indifference: knob("IND", 0.15),
                 patience: 0,
+                restarts: 0,
             },
         };
         Self {

@@ -1,0 +1,99 @@
+//! One Newton step for the likelihood on a graph: `W V W = W - S` there, by conjugate gradients.
+
+use super::graph::Model;
+use super::precondition::Preconditioner;
+use super::{Task, count, knob, tick};
+use crate::Error;
+use crate::linalg::axpy;
+
+const MOST_PRODUCTS: usize = 500;
+/// The most values for which the whole Hessian is factored when conjugate gradients are slow.
+const MOST_EXACT: usize = 3000;
+
+pub(super) struct Step {
+    pub direction: Vec<f64>,
+    /// The squared Newton decrement: twice the gain that is expected.
+    pub decrement: f64,
+    /// Whether conjugate gradients reached their goal.
+    pub is_solved: bool,
+}
+
+/// Keeps a preconditioner for as long as it serves.
+#[derive(Default)]
+pub(super) struct NewtonSolver {
+    preconditioner: Option<Preconditioner>,
+    /// How far `X` has moved since it was built, in the Hessian's norm.
+    drift: f64,
+    is_hard: bool,
+}
+
+impl NewtonSolver {
+    /// Solves until the mismatch `r` is `allowed`, or until the step's own nonlinearity is larger.
+    pub fn step(
+        &mut self,
+        task: &Task,
+        model: &Model,
+        mut r: Vec<f64>,
+        allowed: &[f64],
+    ) -> Result<Step, Error> {
+        let (graph, n_values) = (&model.graph, r.len());
+        let t = std::time::Instant::now();
+        let preconditioner = self.preconditioner.get_or_insert_with(|| {
+            let exact = self.is_hard.then(|| Preconditioner::exact(model)).flatten();
+            exact.unwrap_or_else(|| Preconditioner::new(model))
+        });
+        tick("precond", t);
+        let t = std::time::Instant::now();
+        // About the number of products that cost as much as factoring the whole Hessian.
+        let may_harden = n_values <= MOST_EXACT && !self.is_hard;
+        let patience = if may_harden { 30 + n_values.pow(2) / 30_000 } else { MOST_PRODUCTS };
+        let [mut direction, mut search, mut z, mut image] =
+            std::array::from_fn(|_| vec![0.0; n_values]);
+        let mut product = model.inverse.product();
+        let (mut error, mut decrement, mut used) = (f64::INFINITY, 0.0f64, 0);
+        let is_solved = loop {
+            task.settings.monitor.check()?;
+            preconditioner.apply(graph.size(), &r, &mut z);
+            let previous = std::mem::replace(&mut error, graph.trace_of_product(&r, &z));
+            if used > 0
+                && error
+                    <= decrement * (knob("QF", 2.0) * decrement).clamp(1e-14, knob("FORCE", 1.0))
+            {
+                break true;
+            }
+            search.iter_mut().zip(&z).for_each(|(d, z)| *d = z + error / previous * *d);
+            product.apply(&search, &mut image);
+            let length = error / graph.trace_of_product(&search, &image);
+            if used == patience || !(length > 0.0 && length.is_finite()) {
+                break false;
+            }
+            axpy(&mut direction, length, &search);
+            axpy(&mut r, -length, &image);
+            decrement += length * error;
+            used += 1;
+            if largest_ratio(&r, allowed) <= 0.7 {
+                break true;
+            }
+        };
+        count("cg", used);
+        if knob("TRACE", 0.0) > 1.0 {
+            eprint!("({used} {decrement:.1e})");
+        }
+        count("newton", 1);
+        tick("cg", t);
+        let hardens = may_harden && !is_solved;
+        self.is_hard |= hardens;
+        self.drift += decrement.sqrt();
+        if hardens
+            || self.drift.min(10.0) * used as f64 > knob("REBUILD", 60.0)
+            || (self.is_hard && used > 5)
+        {
+            (self.preconditioner, self.drift) = (None, 0.0);
+        }
+        Ok(Step { direction, decrement, is_solved })
+    }
+}
+
+pub(super) fn largest_ratio(values: &[f64], limits: &[f64]) -> f64 {
+    values.iter().zip(limits).fold(0.0, |most, (value, limit)| (value.abs() / limit).max(most))
+}
