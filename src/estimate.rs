@@ -9,6 +9,25 @@ use crate::search::{self, Search};
 use crate::{AsMatrix, Error, Fit, Method, Settings, SparseSymmetric};
 
 /// Estimates a sparse precision matrix from a covariance or correlation matrix.
+///
+/// [`Settings::lam`] or [`Settings::n_samples`] must be set. Show [`Fit::notices`] to the user.
+///
+/// ```
+/// use l0precision::{Settings, solve};
+///
+/// // The first and the last variable are correlated only through the second.
+/// let covariance = ndarray::array![[1.0, 0.6, 0.36], [0.6, 1.0, 0.6], [0.36, 0.6, 1.0]];
+/// let mut settings = Settings::default();
+/// settings.n_samples = Some(200);
+/// let fit = solve(&covariance, &settings)?;
+/// assert_eq!(fit.edges().len(), 2);
+/// assert_eq!(fit.precision.to_dense()?[(0, 2)], 0.0);
+/// # Ok::<(), l0precision::Error>(())
+/// ```
+///
+/// # Errors
+/// If the matrix is not square, symmetric and finite with a positive diagonal, if a setting is out
+/// of range, if a fixed ridge is too small, if memory is short, or if the monitor cancels.
 pub fn solve(covariance: impl AsMatrix, settings: &Settings) -> Result<Fit, Error> {
     let covariance = covariance.as_matrix();
     settings.validate()?;
@@ -17,7 +36,19 @@ pub fn solve(covariance: impl AsMatrix, settings: &Settings) -> Result<Fit, Erro
     })?
 }
 
-/// Estimates a sparse precision matrix from samples, one in each row.
+/// Estimates a sparse precision matrix from samples, one in each row. NaN is a missing value.
+///
+/// Beyond a few thousand variables neither the covariance matrix nor the inverse is stored.
+///
+/// ```
+/// let samples = nalgebra::DMatrix::from_fn(50, 4, |i, j| ((i * (j + 2) * 7) % 11 + i * j % 3) as f64);
+/// let fit = l0precision::solve_samples(&samples, &Default::default())?;
+/// assert!(fit.converged());
+/// # Ok::<(), l0precision::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`solve`], and if there are fewer than two samples, an infinite value or a constant column.
 pub fn solve_samples(samples: impl AsMatrix, settings: &Settings) -> Result<Fit, Error> {
     let samples = samples.as_matrix();
     settings.validate()?;
@@ -26,7 +57,12 @@ pub fn solve_samples(samples: impl AsMatrix, settings: &Settings) -> Result<Fit,
     })?
 }
 
-/// Maximum likelihood on a known graph.
+/// Maximum likelihood on a known graph, whose edges are pairs of indices in either order.
+///
+/// There is no penalty unless [`Settings::lam`] is set, and then it only adds to the objective.
+///
+/// # Errors
+/// As for [`solve`], and if an index is out of range.
 pub fn fit_graph(
     covariance: impl AsMatrix,
     edges: &[(usize, usize)],

@@ -122,6 +122,15 @@ pub(crate) enum Halt {
     Failed(Error),
 }
 
+impl Halt {
+    /// Fails unless the set is empty.
+    pub fn if_collinear(mut set: Vec<usize>) -> Result<(), Self> {
+        set.sort_unstable();
+        set.dedup();
+        if set.is_empty() { Ok(()) } else { Err(Self::Collinear(set)) }
+    }
+}
+
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
         Self::Failed(error)

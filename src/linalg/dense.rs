@@ -6,12 +6,16 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::triangular_inverse::invert_lower_triangular;
+
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::prelude::*;
 use faer::{Accum, Par};
 use rayon::prelude::*;
 
 use crate::{Error, Monitor, Stage};
+
+/// Columns in one thread's share of a factorisation.
+const PANEL: usize = 96;
 
 /// `factor * a^T a`, exactly symmetric.
 pub(crate) fn gram(a: MatRef<f64>, factor: f64, monitor: &Monitor) -> Result<Mat<f64>, Error> {
@@ -101,18 +105,53 @@ fn transpose_into(mut to: MatMut<f64>, from: MatRef<f64>) {
 }
 
 /// Overwrites the lower triangle with its Cholesky factor, or names the pivot that is not positive.
-pub(crate) fn cholesky(matrix: MatMut<f64>) -> Result<(), usize> {
-    let scratch = cholesky_in_place_scratch::<f64>(matrix.nrows(), Par::Seq, Default::default());
-    let mut scratch = MemBuffer::new(scratch);
-    cholesky_in_place(
-        matrix,
-        Default::default(),
-        Par::Seq,
-        MemStack::new(&mut scratch),
-        Default::default(),
-    )
-    .map(drop)
-    .map_err(|LltError::NonPositivePivot { index }| index)
+/// The upper triangle is left unspecified.
+pub(crate) fn cholesky(mut matrix: MatMut<f64>) -> Result<(), usize> {
+    let size = matrix.nrows();
+    let step = if size < 3 * PANEL { size } else { 2 * PANEL };
+    let mut scratch =
+        MemBuffer::new(cholesky_in_place_scratch::<f64>(step, Par::Seq, Default::default()));
+    for start in (0..size).step_by(step.max(1)) {
+        let width = step.min(size - start);
+        let (mut corner, _, mut below, rest) =
+            matrix.rb_mut().get_mut(start.., start..).split_at_mut(width, width);
+        cholesky_in_place(
+            corner.rb_mut(),
+            Default::default(),
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .map_err(|LltError::NonPositivePivot { index }| start + index)?;
+        for_each_panel(below.rb_mut().transpose_mut(), |_, rows| {
+            solve_lower_triangular_in_place(corner.rb(), rows, Par::Seq)
+        });
+        for_each_panel(rest, |first, panel| {
+            let right = below.rb().subrows(first, panel.ncols()).transpose();
+            matmul(
+                panel.get_mut(first.., ..),
+                Accum::Add,
+                below.rb().get(first.., ..),
+                right,
+                -1.0,
+                Par::Seq,
+            );
+        });
+    }
+    Ok(())
+}
+
+/// Calls `work(first column, panel)` for each panel of columns, in order and in parallel.
+fn for_each_panel(matrix: MatMut<f64>, work: impl Fn(usize, MatMut<f64>) + Sync) {
+    if (1..=PANEL).contains(&matrix.ncols()) {
+        work(0, matrix);
+    } else if matrix.ncols() > 0 {
+        column_panels(matrix, PANEL)
+            .into_iter()
+            .enumerate()
+            .par_bridge()
+            .for_each(|(index, panel)| work(index * PANEL, panel));
+    }
 }
 
 /// The log determinant of the matrix that has this Cholesky factor.
@@ -124,18 +163,32 @@ pub(crate) fn log_det_of_factor(factor: MatRef<f64>) -> f64 {
 pub(crate) fn invert_factor(factor: MatRef<f64>) -> Mat<f64> {
     let size = factor.nrows();
     let (mut half, mut inverse) = (Mat::zeros(size, size), Mat::zeros(size, size));
-    invert_lower_triangular(half.as_mut(), factor, Par::Seq);
-    triangular::matmul(
-        inverse.as_mut(),
-        BlockStructure::TriangularLower,
-        Accum::Replace,
-        half.transpose(),
-        BlockStructure::TriangularUpper,
-        half.as_ref(),
-        BlockStructure::TriangularLower,
-        1.0,
-        Par::Seq,
-    );
+    half.diagonal_mut().fill(1.0);
+    for_each_panel(half.as_mut(), |first, panel| {
+        solve_lower_triangular_in_place(
+            factor.get(first.., first..),
+            panel.get_mut(first.., ..),
+            Par::Seq,
+        );
+    });
+    for_each_panel(inverse.as_mut(), |first, panel| {
+        let (left, right) = (
+            half.get(first.., first..).transpose(),
+            half.get(first.., first..first + panel.ncols()),
+        );
+        let (full, upper) = (BlockStructure::Rectangular, BlockStructure::TriangularUpper);
+        triangular::matmul(
+            panel.get_mut(first.., ..),
+            full,
+            Accum::Replace,
+            left,
+            upper,
+            right,
+            full,
+            1.0,
+            Par::Seq,
+        );
+    });
     mirror_lower(inverse.as_mut());
     inverse
 }

@@ -10,7 +10,7 @@ use crate::linalg::{dot, gram, require_memory};
 use crate::{Error, Monitor};
 
 /// Above this many variables the matrix is formed only if it is not much larger than the samples.
-pub(crate) const MOST_STORED: usize = 4500;
+const MOST_STORED: usize = 4500;
 
 /// A symmetric matrix with a unit diagonal. Cloning is cheap.
 #[derive(Debug, Clone)]

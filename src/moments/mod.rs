@@ -12,7 +12,7 @@ mod spectrum;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use correlations::{Correlations, MOST_STORED};
+pub(crate) use correlations::Correlations;
 pub(crate) use spectrum::negative_direction;
 
 use crate::labels::variable;

@@ -4,23 +4,38 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
+use super::Task;
 use super::graph::{Graph, Model};
 use super::local::{Move, Scorer};
 use super::propose::{Change, Proposal};
 use super::view::Covariance;
-use super::{Task, count, knob};
 use crate::Error;
+
+/// The share of a shortfall that is expected again when the same change is next proposed.
+const LASTING_SHORTFALL: f64 = 0.7;
 
 /// For each change that has been scored, how far its gain fell short of its bound.
 pub(super) type Shortfalls = HashMap<Change, f64>;
 
 /// Moves that hardly affect each other's gain.
-pub(super) struct Batch<'a> {
-    graph: &'a Graph,
+#[derive(Default)]
+pub(super) struct Round {
     /// Best first, roughly.
     pub moves: Vec<Move>,
     /// The changes that had to make way for them.
     pub waiting: Vec<Change>,
+}
+
+impl Round {
+    pub fn has_gain_above(&self, least: f64) -> bool {
+        self.moves.iter().any(|found| found.gain > least)
+    }
+}
+
+/// A round, while its moves are being chosen.
+pub(super) struct Batch<'a> {
+    graph: &'a Graph,
+    pub round: Round,
     /// For each node, the sum of the squared lengths of the moves that end there.
     loads: Vec<f64>,
     /// For each node, the moves whose block holds it.
@@ -30,7 +45,7 @@ pub(super) struct Batch<'a> {
 impl<'a> Batch<'a> {
     pub fn new(graph: &'a Graph) -> Self {
         let (loads, blocks) = (vec![0.0; graph.size()], vec![Vec::new(); graph.size()]);
-        Self { graph, moves: Vec::new(), waiting: Vec::new(), loads, blocks }
+        Self { graph, round: Round::default(), loads, blocks }
     }
 
     /// Scores the proposals in waves, the most promising first. Those that conflict with a move
@@ -43,9 +58,12 @@ impl<'a> Batch<'a> {
         proposals: Vec<Proposal>,
         shortfalls: &mut Shortfalls,
     ) -> Result<(), Error> {
-        let trust = knob("MEMO", 0.7);
         let expect = |proposal: Proposal| {
-            (proposal.bound - trust * shortfalls.get(&proposal.change).unwrap_or(&0.0), proposal)
+            (
+                proposal.bound
+                    - LASTING_SHORTFALL * shortfalls.get(&proposal.change).unwrap_or(&0.0),
+                proposal,
+            )
         };
         let mut queue: Vec<_> =
             proposals.into_iter().map(expect).filter(|queued| queued.0 > 0.0).collect();
@@ -59,10 +77,9 @@ impl<'a> Batch<'a> {
                 if self.admits(proposal.change) {
                     wave.push(proposal)
                 } else {
-                    self.waiting.push(proposal.change)
+                    self.round.waiting.push(proposal.change)
                 }
             }
-            count("scored", wave.len());
             let scores =
                 wave.par_iter().with_min_len(4).map_init(Scorer::default, |scorer, proposal| {
                     task.settings
@@ -78,7 +95,7 @@ impl<'a> Batch<'a> {
                 scored.extend(score.ok());
             }
             // Bounds are loose, so a gain of half the best that is left is unlikely to be beaten.
-            let rival = queue.last().map_or(0.0, |queued| queued.0 * knob("RIVAL", 0.5));
+            let rival = queue.last().map_or(0.0, |queued| queued.0 * 0.5);
             self.offer(scored.extract_if(.., |found| found.gain > rival).collect());
         }
         Ok(())
@@ -92,17 +109,20 @@ impl<'a> Batch<'a> {
                 candidate.change.ends().for_each(|node| {
                     self.loads[node] += candidate.length.powi(2).max(f64::MIN_POSITIVE)
                 });
-                candidate.nodes.iter().for_each(|&node| self.blocks[node].push(self.moves.len()));
-                self.moves.push(candidate);
+                candidate
+                    .nodes
+                    .iter()
+                    .for_each(|&node| self.blocks[node].push(self.round.moves.len()));
+                self.round.moves.push(candidate);
             } else {
-                self.waiting.push(candidate.change);
+                self.round.waiting.push(candidate.change);
             }
         }
     }
 
     fn admits(&self, change: Change) -> bool {
         // One edge more or less matters little to a hub.
-        let capacity = |node: usize| (self.graph.links(node).len() / 8) as f64 * knob("LOAD", 0.06);
+        let capacity = |node: usize| (self.graph.links(node).len() / 8) as f64 * 0.06;
         let is_busy = |node: usize| self.loads[node] > capacity(node);
         let is_covered = |(i, j): (usize, usize)| {
             self.blocks[i].iter().any(|block| self.blocks[j].contains(block))
@@ -114,7 +134,6 @@ impl<'a> Batch<'a> {
 /// The model after the moves, if it is still positive definite. After one move alone it is.
 pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Option<Model>, Error> {
     let size = task.size();
-    count("batches", 1);
     let mut x = model.x.clone();
     moves.iter().flat_map(|made| &made.shifts).for_each(|&(value, shift)| x[value] += shift);
     let mut kept = vec![true; x.len()];
@@ -128,13 +147,12 @@ pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Option
     x.extend(edges.iter().map(|edge| edge.1));
     let graph = Graph::new(task, edges.into_iter().map(|edge| edge.0).collect())?;
     // Many small changes can add up along a factor that all variables share, where X is tiny.
-    for lift in [0.0, 0.002, 0.008, 0.03].into_iter().take(knob("LIFTS", 4.0) as usize) {
+    for lift in [0.0, 0.002, 0.008, 0.03] {
         let mut lifted = x.clone();
         lifted[..size].iter_mut().for_each(|x| *x *= 1.0 + lift);
         if let Ok(point) = graph.evaluate(lifted) {
             return Ok(Some(Model::new(graph, point)));
         }
-        count("lifts", 1);
     }
     Ok(None)
 }

@@ -1,13 +1,13 @@
 //! The main loop: from one start down to a certified local minimum.
 
-use super::batch::{self, Batch, Shortfalls};
+use super::Task;
+use super::batch::{self, Batch, Round, Shortfalls};
 use super::graph::Model;
-use super::local::{LEAST_GAIN, Move};
+use super::local::LEAST_GAIN;
 use super::propose::{Change, proposals};
-use super::refit::{Accuracy, refit};
-use super::scan::scan;
+use super::refit::{Accuracy, blame_collinearity, refit};
+use super::scan::{SHORTLIST, Scan, scan};
 use super::view::{Covariance, Storage};
-use super::{Task, count, knob, tick};
 use crate::fit::{Halt, Solution};
 use crate::{Error, Status};
 
@@ -31,15 +31,16 @@ pub(super) struct Descent {
     shortlists: Vec<Vec<usize>>,
     storage: Storage,
     most_rounds: usize,
-    is_unexplored: bool,
+    /// Whether the shortlists come from a scan, not from the largest correlations.
+    is_scanned: bool,
 }
 
 impl Descent {
     pub fn new(task: &Task, model: Model) -> Self {
         let nodes = 0..task.size();
-        let shortlists = task
-            .nearest
-            .map(|nearest| nodes.clone().map(|node| nearest.partners(node).collect()).collect());
+        let shortlists = task.nearest.map(|nearest| {
+            nodes.clone().map(|node| nearest.partners(node).take(SHORTLIST).collect()).collect()
+        });
         let (shortfalls, storage) = Default::default();
         Self {
             objectives: vec![model.objective(task)],
@@ -48,7 +49,7 @@ impl Descent {
             shortfalls,
             shortlists: shortlists.unwrap_or_default(),
             storage,
-            is_unexplored: true,
+            is_scanned: false,
             most_rounds: task.settings.max_iter,
         }
     }
@@ -65,38 +66,43 @@ impl Descent {
 
     /// Makes moves until none is left near an earlier one. The result is refitted only roughly.
     pub fn explore(&mut self, task: &Task) -> Result<(), Halt> {
-        let t = std::time::Instant::now();
-        self.is_unexplored = false;
         self.refit(task, rough(task))?;
-        tick("REFIT-first", t);
         self.record(task)?;
         self.follow_up(task)
     }
 
     /// Converges fully and tests every node and every pair, until that finds nothing.
     pub fn settle(&mut self, task: &Task, test: Test) -> Result<Solution, Halt> {
-        if self.objectives.len() == 1 {
+        let mut is_explored = self.objectives.len() > 1;
+        if !is_explored {
             self.record(task)?;
+        } else if task.nearest.is_some() && !self.is_scanned && !self.is_out_of_rounds() {
+            // The first shortlists miss edges, so it is too early to converge.
+            let (round, _) = self.final_test(task, test)?;
+            self.make(task, &round)?;
+            self.follow_up(task)?;
         }
         let status = loop {
-            let t = std::time::Instant::now();
             let is_accurate = self.refit(task, Accuracy::Converged)?;
-            tick("REFIT-final", t);
             self.objectives.pop();
             self.record(task)?;
-            let (moves, waiting) = self.final_test(task, test)?;
-            if !moves.is_empty() && self.is_out_of_rounds() {
+            let (round, violations) = self.final_test(task, test)?;
+            if !round.moves.is_empty() && self.is_out_of_rounds() {
                 break Status::MaxIter;
             }
-            if !self.make(task, &moves, &waiting)? {
-                break if is_accurate { Status::Converged } else { Status::Stalled };
+            if !self.make(task, &round)? && !self.make(task, &violations)? {
+                let is_certified = is_accurate && violations.moves.is_empty();
+                break if is_certified { Status::Converged } else { Status::Stalled };
             }
             // What the test passed over as unimportant is worth a look once something must change.
-            if std::mem::take(&mut self.is_unexplored) {
+            if !std::mem::replace(&mut is_explored, true) {
                 self.stale = (0..task.size()).collect();
             }
             self.follow_up(task)?;
         };
+        if status == Status::Stalled {
+            blame_collinearity(&self.model)?;
+        }
         Ok(self.model.solution(self.objectives.clone(), status))
     }
 
@@ -114,36 +120,17 @@ impl Descent {
 
     fn follow_up(&mut self, task: &Task) -> Result<(), Halt> {
         while !self.stale.is_empty() && !self.is_out_of_rounds() {
-            let t = std::time::Instant::now();
             let reads = self.stale.iter().map(|&node| self.model.graph.links(node).len() + 1).sum();
             let w = Covariance::new(task, &self.model, &mut self.storage, reads);
-            tick("W", t);
-            let t = std::time::Instant::now();
-            count("nodes", self.stale.len());
-            let least = knob("LEAST", 1.0) * task.effort.indifference * task.edge_cost();
+            let least = task.effort.indifference * task.edge_cost();
             let proposed = proposals(task, &self.model, &w, &self.stale, &self.shortlists, least)?;
-            tick("PROPOSE", t);
-            if knob("TRACE", 0.0) > 0.0 {
-                eprint!(
-                    "L {:.4} edges {} nodes {} proposed {} core {}",
-                    self.model.objective(task),
-                    self.model.graph.edges.len(),
-                    self.stale.len(),
-                    proposed.len(),
-                    self.model.inverse.core_size()
-                );
-            }
-            let t = std::time::Instant::now();
             let mut batch = Batch::new(&self.model.graph);
             batch.fill(task, &self.model, &w, proposed, &mut self.shortfalls)?;
-            tick("SCORE", t);
-            let Batch { moves, waiting, .. } = batch;
-            self.make(task, &moves, &waiting)?;
-            let (total, largest) = moves.iter().fold((0.0, 0.0), |(total, largest), found| {
-                (total + found.gain, found.gain.max(largest))
-            });
-            if total < knob("TAIL", 0.05) * task.size() as f64 * least
-                && largest < knob("BIG", 3.0) * least
+            let round = batch.round;
+            self.make(task, &round)?;
+            let total: f64 = round.moves.iter().map(|made| made.gain).sum();
+            if total < task.size() as f64 * least / 20.0
+                && !round.has_gain_above(important_gain(task))
             {
                 break;
             }
@@ -151,70 +138,45 @@ impl Descent {
         Ok(())
     }
 
-    /// The moves at all nodes and from the paper's map, if any of them matters. Nothing that the
-    /// search remembers is used, so a restart from the result passes the same test.
-    fn final_test(&mut self, task: &Task, test: Test) -> Result<(Vec<Move>, Vec<Change>), Error> {
-        let t = std::time::Instant::now();
-        count("finals", 1);
+    /// The moves at all nodes if any of them matters, and the steps of the paper's map. Nothing that
+    /// the search remembers is used, so a restart from the result passes the same test.
+    fn final_test(&mut self, task: &Task, test: Test) -> Result<(Round, Round), Error> {
         let w = Covariance::new(task, &self.model, &mut self.storage, task.size());
-        let found = scan(task, &self.model, &w)?;
-        tick("scan", t);
-        self.shortlists = found.shortlists;
-        if test == Test::Certificate && found.violations.is_empty() {
+        let Scan { violations, shortlists } = scan(task, &self.model, &w)?;
+        (self.shortlists, self.is_scanned) = (shortlists, true);
+        if test == Test::Certificate && violations.is_empty() {
             return Ok(Default::default());
         }
         let nodes: Vec<usize> = (0..task.size()).collect();
-        let least = knob("FINAL", 3.0) * task.effort.indifference * task.edge_cost();
+        let least = important_gain(task);
         let proposed = proposals(task, &self.model, &w, &nodes, &self.shortlists, least)?;
-        let mut batch = Batch::new(&self.model.graph);
+        let [mut batch, mut steps] = [(); 2].map(|()| Batch::new(&self.model.graph));
         self.shortfalls.clear();
         batch.fill(task, &self.model, &w, proposed, &mut self.shortfalls)?;
-        tick("FINAL", t);
-        if found.violations.is_empty() && batch.moves.iter().all(|found| found.gain <= least) {
+        if violations.is_empty() && !batch.round.has_gain_above(least) {
             return Ok(Default::default());
         }
-        if knob("TRACE", 0.0) > 0.0 {
-            eprint!("final: violations {}", found.violations.len());
-        }
-        batch.offer(found.violations);
-        Ok((batch.moves, batch.waiting))
+        batch.offer(violations.clone());
+        steps.offer(violations);
+        Ok((batch.round, steps.round))
     }
 
     /// Makes the moves if together they lower the objective, or else the better half of them, and
     /// so on. One move alone does, unless its gain was a rounding error: then the next is tried.
     /// Returns whether any was made.
-    fn make(&mut self, task: &Task, moves: &[Move], waiting: &[Change]) -> Result<bool, Halt> {
+    fn make(&mut self, task: &Task, Round { moves, waiting }: &Round) -> Result<bool, Halt> {
         const MOST_SINGLES: usize = 8;
         self.stale.clear();
-        let halves = std::iter::successors(Some(moves.len()), |length| Some(length / 2))
-            .take_while(|&length| length > 1);
-        for tried in halves.map(|length| &moves[..length]).chain(moves.chunks(1).take(MOST_SINGLES))
-        {
-            let t = std::time::Instant::now();
+        let lengths = std::iter::successors(Some(moves.len()), |length| Some(length / 2));
+        let halves = lengths.take_while(|&length| length > 1).map(|length| &moves[..length]);
+        for tried in halves.chain(moves.chunks(1).take(MOST_SINGLES)) {
             let Some(mut moved) = batch::apply(task, &self.model, tried)? else { continue };
-            tick("APPLY", t);
-            let t = std::time::Instant::now();
-            let before = moved.objective(task);
             refit(task, &mut moved, rough(task))?;
-            tick("REFIT", t);
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "   made {}/{} gain {:.4} raw {:.4} real {:.4}",
-                    tried.len(),
-                    moves.len(),
-                    tried.iter().map(|m| m.gain).sum::<f64>(),
-                    self.model.objective(task) - before,
-                    self.model.objective(task) - moved.objective(task)
-                );
-            }
             if moved.objective(task) < self.model.objective(task) - LEAST_GAIN / 2.0 {
                 (self.model, self.storage.is_current) = (moved, false);
-                if knob("WIDE", 1.0) > 0.0 {
-                    self.stale.extend(tried.iter().flat_map(|made| &made.nodes));
-                }
-                self.stale.extend(
-                    moves.iter().map(|found| &found.change).chain(waiting).flat_map(Change::ends),
-                );
+                let changes = moves.iter().map(|found| &found.change).chain(waiting);
+                self.stale.extend(changes.flat_map(Change::ends));
+                self.stale.extend(tried.iter().flat_map(|made| &made.nodes));
                 self.stale.sort_unstable();
                 self.stale.dedup();
                 self.record(task)?;
@@ -237,22 +199,19 @@ impl Descent {
 
     fn record(&mut self, task: &Task) -> Result<(), Error> {
         // The last steps of a refit gain less than the objective's rounding error.
-        let objective = self
-            .objectives
-            .last()
-            .copied()
-            .unwrap_or(f64::INFINITY)
-            .min(self.model.objective(task));
+        let last = self.objectives.last().copied().unwrap_or(f64::INFINITY);
+        let (round, objective) = (self.objectives.len(), last.min(self.model.objective(task)));
         self.objectives.push(objective);
-        task.settings.monitor.iteration(
-            self.objectives.len() - 1,
-            objective,
-            self.model.graph.edges.len(),
-        )
+        task.settings.monitor.iteration(round, objective, self.model.graph.edges.len())
     }
+}
+
+/// A move that gains more than this keeps the search going.
+fn important_gain(task: &Task) -> f64 {
+    3.0 * task.effort.indifference * task.edge_cost()
 }
 
 /// Accurate enough to tell which edges are worth their cost.
 fn rough(task: &Task) -> Accuracy {
-    Accuracy::Gain(knob("ROUGH", 0.06) * task.edge_cost().min(1.0))
+    Accuracy::Gain(0.06 * task.edge_cost().min(1.0))
 }

@@ -8,14 +8,17 @@ use rayon::prelude::*;
 use super::descent::Descent;
 use super::graph::Model;
 use super::local::LEAST_GAIN;
-use super::{Effort, Task, knob, start};
+use super::{Effort, Task, initial, start};
 use crate::fit::Halt;
 use crate::penalty::Penalty;
 use crate::{Monitor, Settings, SparseSymmetric};
 
+/// The multiples of the penalty that detours visit.
+const FACTORS: [f64; 2] = [0.4, 2.0];
+
 /// Tries other starts, then detours for as long as they help.
 pub(super) fn improve(task: &Task, descent: &mut Descent) -> Result<(), Halt> {
-    if task.effort.patience == 0 || task.penalty.lam == 0.0 {
+    if descent.model.graph.edges.len() >= task.effort.detour_edges || task.penalty.lam == 0.0 {
         return Ok(());
     }
     // These rounds are not the fit's progress.
@@ -25,12 +28,9 @@ pub(super) fn improve(task: &Task, descent: &mut Descent) -> Result<(), Halt> {
     let restarts = (0..task.effort.restarts).into_par_iter().map(|seed| restart(quiet, seed));
     adopt_best(task, descent, restarts.collect())?;
     // Local minima multiply as the graph grows denser.
-    for _ in 0..(descent.model.graph.edges.len() / task.size()).clamp(1, knob("GEN", 6.0) as usize)
-    {
+    for _ in 0..(descent.model.graph.edges.len() / task.size()).clamp(1, 6) {
         let from = descent.model.precision();
-        let ends = [knob("LO", 0.4), knob("HI", 2.0)]
-            .into_par_iter()
-            .map(|factor| detour(quiet, &from, factor));
+        let ends = FACTORS.into_par_iter().map(|factor| detour(quiet, &from, factor));
         if !adopt_best(task, descent, ends.collect())? {
             break;
         }
@@ -68,20 +68,15 @@ fn restart(task: &Task, seed: usize) -> Result<Model, Halt> {
         cost == 0.0 || (cost.is_finite() && (seed == 0 || rng.bool()))
     };
     let mut descent =
-        Descent::new(task, start::model(task, pairs.filter(is_drawn).collect(), None)?);
+        Descent::new(task, initial::model(task, pairs.filter(is_drawn).collect(), None)?);
     descent.explore(task)?;
     Ok(descent.model)
 }
 
 fn detour(task: &Task, from: &SparseSymmetric, factor: f64) -> Result<Model, Halt> {
     let penalty = Penalty { lam: task.penalty.lam * factor, ..task.penalty };
-    let away = Task {
-        penalty,
-        effort: Effort { indifference: knob("AWAY", 0.3), ..task.effort },
-        ..*task
-    };
-    let mut descent = Descent::new(&away, start::from_matrix(task, from)?)
-        .limited_to(knob("ROUNDS", 4.0) as usize);
+    let away = Task { penalty, effort: Effort { indifference: 0.3, ..task.effort }, ..*task };
+    let mut descent = Descent::new(&away, start::from_matrix(task, from)?).limited_to(4);
     descent.explore(&away)?;
     let mut descent = descent.resume(task);
     descent.explore(task)?;

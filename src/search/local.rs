@@ -4,16 +4,18 @@
 //! `-log det(I + W_BB E) + tr(S_BB E)`. Newton's method on that small problem gives a gain that is
 //! really there, and the step that realises it.
 
+use super::Task;
 use super::block::{Block, Entry};
 use super::graph::Model;
 use super::propose::Change;
 use super::view::Covariance;
-use super::{Task, count, knob};
 use crate::linalg::Small;
 
 /// A gain below this may be rounding, or a tie.
 pub(super) const LEAST_GAIN: f64 = 1e-7;
 const MOST_ENTRIES: usize = 136;
+/// Below this length, in the Hessian's norm, a step's error is estimated from its leading term.
+const SHORT_STEP: f64 = 0.7;
 const MOST_STEPS: usize = 25;
 
 /// A change that lowers the objective.
@@ -75,13 +77,12 @@ impl Scorer {
         // How far the loss can lie below its quadratic model.
         let slack = match (change.add, change.remove) {
             (None, _) => length * length / 2.0 - (length - length.ln_1p()),
-            _ if length < knob("TRUST", 0.7) => length.powi(3) * knob("CUBE", 0.25),
+            _ if length < SHORT_STEP => length.powi(3) / 4.0,
             _ => f64::INFINITY,
         };
         if newton.gain + slack < price {
             return Err(newton.gain - price);
         }
-        count("exact", 1);
         let gain = self.descend(model, removed, length, price).unwrap_or(f64::NEG_INFINITY) - price;
         if gain <= LEAST_GAIN {
             return Err(gain);
@@ -122,15 +123,10 @@ impl Scorer {
         let pinned = removed.map(|(at, _)| (at, 0.0));
         for _ in 0..MOST_STEPS {
             // Convergence is quadratic, so a short step leaves less than this to gain.
-            let left = if length < knob("TRUST", 0.7) {
-                length.powi(4) * knob("QUART", 0.25)
-            } else {
-                f64::INFINITY
-            };
-            if gain + left < price || (gain > price && length < knob("LEN", 0.5)) {
+            let left = if length < SHORT_STEP { length.powi(4) / 4.0 } else { f64::INFINITY };
+            if gain + left < price || (gain > price && length < 0.5) {
                 break;
             }
-            count("lsteps", 1);
             self.shifted.invert(&mut self.scratch, &mut self.w);
             length = self.newton(pinned, false)?.length;
             if gain + most_gain(length) < price {

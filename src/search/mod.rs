@@ -10,6 +10,7 @@ mod block;
 mod descent;
 mod detour;
 mod graph;
+mod initial;
 mod local;
 mod nearest;
 mod newton;
@@ -20,16 +21,18 @@ mod regression;
 mod scan;
 mod start;
 mod task;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use std::ops::ControlFlow;
 
 use self::descent::{Descent, Test};
 use self::nearest::Nearest;
-use self::refit::{Accuracy, refit};
+use self::refit::{Accuracy, blame_collinearity, refit};
 use self::task::{Effort, Task};
 use crate::fit::{Halt, Solution};
-use crate::moments::{Correlations, MOST_STORED};
+use crate::moments::Correlations;
 use crate::penalty::Penalty;
 use crate::problem::Problem;
 use crate::{Error, SparseSymmetric, Status};
@@ -42,41 +45,33 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Stores `W` only if it is small.
+    /// Stores `W` and tries every pair in every round if there are few variables. Shortlists are
+    /// faster beyond that, and sooner with few samples, where they also keep out chance regressors.
     pub fn new(problem: &'a Problem, correlations: &'a Correlations) -> Result<Self, Error> {
+        let has_few_samples = problem.moments.n_samples.is_some_and(|n| n < 200);
+        let most_stored = if has_few_samples { 600 } else { 2500 };
         let search = Self { problem, correlations, nearest: None };
-        if correlations.size() > knob("DENSE", MOST_STORED as f64) as usize {
-            search.with_shortlists()
-        } else {
-            Ok(search)
-        }
+        if correlations.size() > most_stored { search.with_shortlists() } else { Ok(search) }
     }
 
     fn with_shortlists(mut self) -> Result<Self, Error> {
-        let t = std::time::Instant::now();
         self.nearest = Some(Nearest::new(self.correlations, &self.problem.settings.monitor)?);
-        tick("NEAREST", t);
         Ok(self)
     }
 
     pub fn minimize(&self, lam: f64, init: Option<&SparseSymmetric>) -> Result<Solution, Halt> {
         let task = &self.task(lam);
-        let t = std::time::Instant::now();
         let mut descent = match init {
             // A warm start may be the answer already, so it goes straight to the final test.
             Some(init) => Descent::new(task, start::from_matrix(task, init)?),
             None => {
                 let mut descent = Descent::new(task, start::from_regressions(task)?);
-                tick("START", t);
                 descent.explore(task)?;
                 detour::improve(task, &mut descent)?;
                 descent
             }
         };
-        let r = descent.settle(task, Test::Moves);
-        tick("TOTAL", t);
-        report();
-        r
+        descent.settle(task, Test::Moves)
     }
 
     /// Fits each penalty from the fit before, for as long as `visit` asks for more.
@@ -102,7 +97,7 @@ impl<'a> Search<'a> {
             }
             previous = Some(descent);
         }
-        report();
+
         Ok(())
     }
 
@@ -146,54 +141,13 @@ pub(crate) fn fit_graph(
 ) -> Result<Solution, Halt> {
     let penalty = Penalty { lam: problem.settings.lam.unwrap_or(0.0), weights: None };
     let task = Task::new(problem, correlations, penalty, None);
-    let mut model = start::model(&task, edges, init)?;
+    let mut model = initial::model(&task, edges, init)?;
     let first = model.objective(&task);
     let status = if refit(&task, &mut model, Accuracy::Converged)? {
         Status::Converged
     } else {
+        blame_collinearity(&model)?;
         Status::Stalled
     };
     Ok(model.solution(vec![first, first.min(model.objective(&task))], status))
-}
-
-// TUNING
-fn report() {
-    if knob("STATS", 0.0) > 0.0 {
-        eprintln!(
-            "{}",
-            STATS
-                .lock()
-                .unwrap()
-                .iter()
-                .map(|(k, v)| format!("{k}={v:.0}"))
-                .collect::<Vec<_>>()
-                .join(" ")
-        );
-        STATS.lock().unwrap().clear();
-    }
-}
-static STATS: std::sync::Mutex<std::collections::BTreeMap<String, f64>> =
-    std::sync::Mutex::new(std::collections::BTreeMap::new());
-fn count(name: &str, n: usize) {
-    if knob("STATS", 0.0) > if name == "exact" || name == "lsteps" { 1.0 } else { 0.0 } {
-        *STATS.lock().unwrap().entry(format!("n_{name}")).or_default() += n as f64;
-    }
-}
-fn tick(name: &str, t: std::time::Instant) {
-    if knob("STATS", 0.0) > 0.0 {
-        *STATS.lock().unwrap().entry(name.to_string()).or_default() +=
-            t.elapsed().as_secs_f64() * 1e3;
-    }
-}
-#[inline(always)]
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    })
-    .iter()
-    .find(|k| k.0 == name)
-    .map_or(default, |k| k.1)
 }

@@ -15,7 +15,7 @@ const KEPT: usize = 32;
 const TILE: usize = 768;
 
 /// For each variable, its partners with the largest absolute correlations.
-pub(super) struct Nearest(Vec<Best<usize>>);
+pub(super) struct Nearest(Vec<Best<(usize, f64)>>);
 
 impl Nearest {
     pub fn new(correlations: &Correlations, monitor: &Monitor) -> Result<Self, Error> {
@@ -24,11 +24,11 @@ impl Nearest {
         // Copies of the lists' floors that can be read without a lock. A stale one is only too low.
         let floors: Vec<_> = (0..size).map(|_| AtomicU64::new(0)).collect();
         let floor = |node: usize| f64::from_bits(floors[node].load(Relaxed));
-        let offer = |node: usize, other: usize, score: f64| {
-            if score >= floor(node)
+        let offer = |node: usize, other: usize, s: f64| {
+            if s.abs() >= floor(node)
                 && let Ok(mut list) = lists[node].lock()
             {
-                list.offer(score, other);
+                list.offer(s.abs(), (other, s));
                 floors[node].store(list.floor().to_bits(), Relaxed);
             }
         };
@@ -54,8 +54,8 @@ impl Nearest {
                 };
                 for_each_passing(s, row_floors, passes, |at| {
                     if rows.start + at > column {
-                        offer(rows.start + at, column, s[at].abs());
-                        offer(column, rows.start + at, s[at].abs());
+                        offer(rows.start + at, column, s[at]);
+                        offer(column, rows.start + at, s[at]);
                     }
                 });
             }
@@ -65,6 +65,11 @@ impl Nearest {
     }
 
     pub fn partners(&self, node: usize) -> impl Iterator<Item = usize> {
+        self.0[node].iter().map(|partner| partner.0)
+    }
+
+    /// The partners, each with its correlation.
+    pub fn correlations(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
         self.0[node].iter()
     }
 

@@ -1,8 +1,8 @@
 //! One Newton step for the likelihood on a graph: `W V W = W - S` there, by conjugate gradients.
 
+use super::Task;
 use super::graph::Model;
 use super::precondition::Preconditioner;
-use super::{Task, count, knob, tick};
 use crate::Error;
 use crate::linalg::axpy;
 
@@ -24,6 +24,7 @@ pub(super) struct NewtonSolver {
     preconditioner: Option<Preconditioner>,
     /// How far `X` has moved since it was built, in the Hessian's norm.
     drift: f64,
+    has_built: bool,
     is_hard: bool,
 }
 
@@ -37,13 +38,15 @@ impl NewtonSolver {
         allowed: &[f64],
     ) -> Result<Step, Error> {
         let (graph, n_values) = (&model.graph, r.len());
-        let t = std::time::Instant::now();
         let preconditioner = self.preconditioner.get_or_insert_with(|| {
             let exact = self.is_hard.then(|| Preconditioner::exact(model)).flatten();
-            exact.unwrap_or_else(|| Preconditioner::new(model))
+            // With a large core, entries of `W` are dear. `S` is close to it, given enough samples.
+            let is_close = task.n_samples.is_some_and(|n| n >= 200)
+                && !std::mem::replace(&mut self.has_built, true);
+            let stand_in =
+                (is_close && model.inverse.core_size() > 400).then_some(task.correlations);
+            exact.unwrap_or_else(|| Preconditioner::new(model, stand_in))
         });
-        tick("precond", t);
-        let t = std::time::Instant::now();
         // About the number of products that cost as much as factoring the whole Hessian.
         let may_harden = n_values <= MOST_EXACT && !self.is_hard;
         let patience = if may_harden { 30 + n_values.pow(2) / 30_000 } else { MOST_PRODUCTS };
@@ -55,9 +58,9 @@ impl NewtonSolver {
             task.settings.monitor.check()?;
             preconditioner.apply(graph.size(), &r, &mut z);
             let previous = std::mem::replace(&mut error, graph.trace_of_product(&r, &z));
-            if used > 0
-                && error
-                    <= decrement * (knob("QF", 2.0) * decrement).clamp(1e-14, knob("FORCE", 1.0))
+            // A step costs as much as several products when the core is large.
+            if used > model.inverse.core_size().min(2000) / 300
+                && error <= decrement * (2.0 * decrement).clamp(1e-14, 1.0)
             {
                 break true;
             }
@@ -75,19 +78,11 @@ impl NewtonSolver {
                 break true;
             }
         };
-        count("cg", used);
-        if knob("TRACE", 0.0) > 1.0 {
-            eprint!("({used} {decrement:.1e})");
-        }
-        count("newton", 1);
-        tick("cg", t);
+        // A stale preconditioner understates the error, and the steps then crawl.
         let hardens = may_harden && !is_solved;
         self.is_hard |= hardens;
         self.drift += decrement.sqrt();
-        if hardens
-            || self.drift.min(10.0) * used as f64 > knob("REBUILD", 60.0)
-            || (self.is_hard && used > 5)
-        {
+        if hardens || self.drift.min(10.0) * used as f64 > 60.0 || (self.is_hard && used > 5) {
             (self.preconditioner, self.drift) = (None, 0.0);
         }
         Ok(Step { direction, decrement, is_solved })

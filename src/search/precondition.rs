@@ -10,32 +10,44 @@ use super::block::Block;
 use super::graph::{Graph, Link, Model};
 use crate::linalg::sparse::{Inverse, Sandwich};
 use crate::linalg::{Small, cholesky, vectorized};
+use crate::moments::Correlations;
 
+/// The size of a block: larger ones save fewer iterations than they cost.
+const MOST_NEIGHBOURS: usize = 11;
+const MOST_ENTRIES: usize = 40;
 /// Up to this many values the whole Hessian costs less than its blocks.
 const ALWAYS_EXACT: usize = 250;
 /// Lifts the diagonal of a Hessian by its rounding error.
 const JITTER: f64 = 1e-14;
+
+type Entries<'a> = dyn Fn(usize, usize) -> f64 + Sync + 'a;
 
 pub(super) enum Preconditioner {
     /// The sum of the exact inverses on each node's neighbourhood (additive Schwarz). Collinearity
     /// is mostly local, so this needs a sixth of the iterations of `X R X` on gene expression.
     Neighbourhoods(Vec<Inverses>),
     /// `R -> X R X`, which is exact on the complete graph.
-    Precision(Mat<f64>, Sandwich),
+    Precision(Sandwich),
     /// The Cholesky factor of the whole Hessian.
     Exact(Mat<f64>),
 }
 
 impl Preconditioner {
-    /// The cheap kind that suits the graph.
-    pub fn new(model: &Model) -> Self {
+    /// The cheap kind that suits the graph. It may read `stand_in` in place of `W`.
+    pub fn new(model: &Model, stand_in: Option<&Correlations>) -> Self {
         let size = model.graph.size();
         let tiny = model.x.len() <= ALWAYS_EXACT;
         tiny.then(|| Self::exact(model)).flatten().unwrap_or_else(|| {
             if 3 * model.graph.edges.len() > size * size {
                 Self::precision(model)
             } else {
-                Self::neighbourhoods(model)
+                match stand_in {
+                    Some(s) => Self::neighbourhoods(&model.graph, &|i, j| s.entry(i, j)),
+                    None => {
+                        let w = Inverse::new(&model.inverse);
+                        Self::neighbourhoods(&model.graph, &|i, j| w.entry(i, j))
+                    }
+                }
             }
         })
     }
@@ -64,11 +76,10 @@ impl Preconditioner {
             x[(i, j)] = value;
             x[(j, i)] = value;
         }
-        Self::Precision(x, Sandwich::dense(size, model.graph.entries().collect()))
+        Self::Precision(Sandwich::new(&x, model.graph.entries()))
     }
 
-    fn neighbourhoods(model: &Model) -> Self {
-        let (graph, w) = (&model.graph, Inverse::new(&model.inverse));
+    fn neighbourhoods(graph: &Graph, w: &Entries) -> Self {
         let mut groups = Vec::new();
         for node in 0..graph.size() {
             match graph.links(node) {
@@ -76,15 +87,13 @@ impl Preconditioner {
                 // A leaf lies inside its neighbour's block.
                 [only] if graph.links(only.node).len() > 1 => {}
                 links => {
-                    let even = links
-                        .len()
-                        .div_ceil(links.len().div_ceil(super::knob("PN", 11.0) as usize));
+                    let even = links.len().div_ceil(links.len().div_ceil(MOST_NEIGHBOURS));
                     groups.extend(links.chunks(even).map(|chunk| (node, chunk)));
                 }
             }
         }
         Self::Neighbourhoods(
-            groups.par_chunks(64).map(|some| Inverses::new(graph, &w, some)).collect(),
+            groups.par_chunks(64).map(|some| Inverses::new(graph, w, some)).collect(),
         )
     }
 
@@ -98,9 +107,9 @@ impl Preconditioner {
                     share.values.iter().zip(&share.output).for_each(|(&value, u)| v[value] += u);
                 }
             }
-            Self::Precision(x, sandwich) => {
+            Self::Precision(sandwich) => {
                 v.copy_from_slice(r);
-                return sandwich.apply(x, v);
+                return sandwich.apply(v);
             }
             Self::Exact(factor) => {
                 v.copy_from_slice(r);
@@ -131,14 +140,14 @@ pub(super) struct Inverses {
 }
 
 impl Inverses {
-    fn new(graph: &Graph, w: &Inverse, neighbourhoods: &[(usize, &[Link])]) -> Self {
+    fn new(graph: &Graph, w: &Entries, neighbourhoods: &[(usize, &[Link])]) -> Self {
         let (mut this, mut block, [mut local, mut hessian, mut scratch]) =
             <(Self, Block, [Small; 3])>::default();
         for &(node, links) in neighbourhoods {
             block.nodes.clear();
             block.nodes.extend(std::iter::once(node).chain(links.iter().map(|link| link.node)));
-            block.find_entries(graph, super::knob("PE", 40.0) as usize);
-            local.fill_symmetric(block.nodes.len(), |a, b| w.entry(block.nodes[a], block.nodes[b]));
+            block.find_entries(graph, MOST_ENTRIES);
+            local.fill_symmetric(block.nodes.len(), |a, b| w(block.nodes[a], block.nodes[b]));
             let is_factored = [JITTER, 1e-8, 1.0].into_iter().any(|jitter| {
                 block.hessian(&local, 0, &mut hessian);
                 (0..block.entries.len()).for_each(|at| hessian.column_mut(at)[at] *= 1.0 + jitter);

@@ -4,11 +4,11 @@
 //! of the new graph's dual problem, so the fall in `log(unexplained variance)` is an upper bound on
 //! the gain of the change. What fails the bound cannot help; the best of the rest is proposed.
 
+use super::Task;
 use super::best::Best;
 use super::graph::Model;
 use super::regression::Regression;
 use super::view::{Covariance, Rows};
-use super::{Task, knob};
 use crate::Error;
 use rayon::prelude::*;
 

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Task;
-use super::graph::Model;
+use super::graph::{Link, Model};
 use super::newton::{NewtonSolver, Step, largest_ratio};
-use super::{count, knob, tick};
+
 use crate::fit::{COLLINEAR_VARIANCE, Halt};
 use crate::linalg::axpy;
 
@@ -64,38 +64,39 @@ pub(super) fn largest(values: &[f64]) -> f64 {
 
 /// Without a maximum, each Newton step doubles `X` along the collinear set.
 fn check_bounded(model: &Model) -> Result<(), Halt> {
-    let diverged = (0..model.graph.size()).filter(|&node| model.x[node] * COLLINEAR_VARIANCE > 1.0);
-    let mut set: Vec<usize> = diverged.flat_map(|node| collinear_with(model, node)).collect();
-    set.sort_unstable();
-    set.dedup();
-    if set.is_empty() { Ok(()) } else { Err(Halt::Collinear(set)) }
+    check_variances(model, COLLINEAR_VARIANCE)
 }
 
-/// A node and the neighbours that nearly determine it.
-pub(super) fn collinear_with(model: &Model, node: usize) -> impl Iterator<Item = usize> {
-    let links = model
-        .graph
-        .links(node)
-        .iter()
-        .filter(move |link| model.x[link.value].abs() > 1e-3 * model.x[node]);
-    links.map(|link| link.node).chain([node])
+/// For a refit that stalled: nearly collinear variables are the likely cause, and a ridge the cure.
+pub(super) fn blame_collinearity(model: &Model) -> Result<(), Halt> {
+    let is_only_rounding = largest(&model.mismatch()) < 1e-9;
+    if is_only_rounding { Ok(()) } else { check_variances(model, 100.0 * COLLINEAR_VARIANCE) }
+}
+
+/// Fails with the nodes that have less variance left than this, and the neighbours that explain it.
+fn check_variances(model: &Model, least: f64) -> Result<(), Halt> {
+    let mut set = Vec::new();
+    for node in (0..model.graph.size()).filter(|&node| model.x[node] * least > 1.0) {
+        let matters = |link: &&Link| model.x[link.value].abs() > 1e-3 * model.x[node];
+        set.extend(
+            model.graph.links(node).iter().filter(matters).map(|link| link.node).chain([node]),
+        );
+    }
+    Halt::if_collinear(set)
 }
 
 /// Takes the longest of a halving series of steps that lowers the loss enough.
 fn search_line(task: &Task, model: &mut Model, step: &Step) -> Result<bool, Halt> {
     // So short a step always descends, though rounding may hide that.
     let is_short = step.decrement < 1e-6;
-    let t = std::time::Instant::now();
     for length in std::iter::successors(Some(1.0), |length| Some(length / 2.0)).take(30) {
         task.settings.monitor.check()?;
         let mut x = model.x.clone();
         axpy(&mut x, length, &step.direction);
-        count("trial", 1);
         if let Ok(point) = model.graph.evaluate(x)
             && (is_short || point.loss <= model.loss - 0.2 * length * step.decrement)
         {
             *model = Model::new(Arc::clone(&model.graph), point);
-            tick("line", t);
             return Ok(step.decrement > 0.0);
         }
     }

@@ -18,7 +18,7 @@ use crate::linalg::sparse::Inverse;
 use crate::paper::best_step;
 use crate::{Error, Stage};
 
-const SHORTLIST: usize = 16;
+pub(super) const SHORTLIST: usize = 16;
 const PANEL: usize = 64;
 const TILE: usize = 512;
 
@@ -155,13 +155,19 @@ impl Scanner<'_> {
     ) -> (Vec<Move>, Vec<Vec<usize>>) {
         let Self { task, model, .. } = self;
         let (mut violations, mut best) = (Vec::new(), vec![Best::new(SHORTLIST); rows.len()]);
+        // A dual bound: adding the edge gains at most `-log(1 - gap^2 x_ii x_jj)`.
+        let least_share = -(-task.edge_cost()).exp_m1();
         let mut visit = |at: usize, j: usize, s: f64| {
             let (i, gap) = (rows.start + at, s - w[j][at]);
             if i != j && gap.abs() > self.safe_gap {
                 violations.extend(self.violation(i, j, s, w[j][at]));
             }
             let score = gap * gap * model.x[j];
-            if i != j && score > best[at].floor() && task.penalty.edge(i, j).is_finite() {
+            if i != j
+                && score > best[at].floor()
+                && score * model.x[i] > least_share
+                && task.penalty.edge(i, j).is_finite()
+            {
                 best[at].offer(score, j);
             }
         };
@@ -191,8 +197,8 @@ impl Scanner<'_> {
             }
         }
         for (at, i) in rows.clone().enumerate() {
-            let skipped = nearest.partners(i).filter(|&j| w[j][at].abs() < margins[at]);
-            skipped.for_each(|j| visit(at, j, task.correlations.entry(i, j)));
+            let skipped = nearest.correlations(i).filter(|&(j, _)| w[j][at].abs() < margins[at]);
+            skipped.for_each(|(j, s)| visit(at, j, s));
         }
         let shortlist = |(i, best): (usize, Best<usize>)| {
             best.iter().chain(task.penalty.discounted(i)).collect()

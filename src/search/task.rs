@@ -1,6 +1,5 @@
 //! What stays fixed during one minimisation.
 
-use super::knob;
 use super::nearest::Nearest;
 use crate::Settings;
 use crate::moments::Correlations;
@@ -28,8 +27,8 @@ pub(super) struct Effort {
     pub proposals: usize,
     /// A change that cannot gain this share of an edge's cost is not worth a round.
     pub indifference: f64,
-    /// How many times in a row a detour may fail.
-    pub patience: i32,
+    /// Detours are taken from graphs with fewer edges than this.
+    pub detour_edges: usize,
     /// How many random graphs are tried as starts.
     pub restarts: usize,
 }
@@ -41,32 +40,13 @@ impl<'a> Task<'a> {
         penalty: Penalty<'a>,
         nearest: Option<&'a Nearest>,
     ) -> Self {
+        let small =
+            Effort { block: 14, proposals: 2, indifference: 0.0, detour_edges: 200, restarts: 0 };
         let effort = match correlations.size() {
-            ..=16 => Effort {
-                block: 16,
-                proposals: knob("PROP", 4.0) as usize,
-                indifference: 0.0,
-                patience: knob("PAT", 1.0) as i32,
-                restarts: if correlations.size() <= 8 {
-                    knob("RESTARTS", 12.0) as usize
-                } else {
-                    2
-                },
-            },
-            17..=64 => Effort {
-                block: knob("BLOCK", 14.0) as usize,
-                proposals: knob("PROP", 2.0) as usize,
-                indifference: knob("IND", 0.0),
-                patience: knob("PAT", 1.0) as i32,
-                restarts: 0,
-            },
-            _ => Effort {
-                block: knob("BLOCK", 12.0) as usize,
-                proposals: knob("PROP", 2.0) as usize,
-                indifference: knob("IND", 0.15),
-                patience: 0,
-                restarts: 0,
-            },
+            ..=8 => Effort { proposals: 4, restarts: 8, ..small },
+            9..=16 => Effort { block: 16, proposals: 4, restarts: 1, ..small },
+            17..=64 => small,
+            _ => Effort { block: 12, indifference: 0.15, detour_edges: 0, ..small },
         };
         Self {
             correlations,

@@ -29,7 +29,7 @@ impl<'a> Covariance<'a> {
         let size = task.size();
         if !storage.is_current {
             let inverse = Inverse::new(&model.inverse);
-            if task.nearest.is_some() || (reads as f64) < super::knob("READS", 0.5) * size as f64 {
+            if task.nearest.is_some() || reads < size / 2 {
                 return Self::OnDemand(inverse);
             }
             if storage.entries.is_empty() {

@@ -45,16 +45,17 @@ impl SelectedInverse {
         self.elimination.value_slots.iter().map(|&slot| self.slots[slot])
     }
 
+    /// The number of nodes that are treated as dense.
     pub fn core_size(&self) -> usize {
         self.core.ncols()
-    } // TUNING
+    }
 
     /// Prepares for products `W V W`.
     pub fn product(&self) -> Product<'_> {
         let pattern = self.elimination.core_slots().map(|(_, i, j)| (i, j));
         Product {
             inverse: self,
-            sandwich: Sandwich::new(self.core.ncols(), pattern),
+            sandwich: Sandwich::new(&self.core, pattern),
             tangent: Vec::new(),
             sums: Vec::new(),
         }
@@ -76,7 +77,7 @@ impl Product<'_> {
         elimination.scatter(values, &mut self.tangent);
         self.differentiate_factor();
         let first = elimination.diagonal_slot(elimination.n_sparse);
-        self.sandwich.apply(&self.inverse.core, &mut self.tangent[first..]);
+        self.sandwich.apply(&mut self.tangent[first..]);
         self.differentiate_inverse();
         out.iter_mut()
             .zip(&elimination.value_slots)
