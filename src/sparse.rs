@@ -30,13 +30,6 @@ impl SparseSymmetric {
         Self::new(vec![1.0; size], Vec::new())
     }
 
-    /// The non-zero entries among `entry(i, j)` for `i <= j`.
-    pub(crate) fn from_fn(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
-        let pairs = (0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j)));
-        let upper = pairs.map(|(i, j)| (i, j, entry(i, j))).filter(|e| e.2 != 0.0).collect();
-        Self { diagonal: (0..size).map(|i| entry(i, i)).collect(), upper }
-    }
-
     /// The number of rows, and of columns.
     pub fn size(&self) -> usize {
         self.diagonal.len()

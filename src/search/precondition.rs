@@ -38,7 +38,7 @@ impl Preconditioner {
         let size = model.graph.size();
         let tiny = model.x.len() <= ALWAYS_EXACT;
         tiny.then(|| Self::exact(model)).flatten().unwrap_or_else(|| {
-            if 3 * model.graph.edges.len() > size * size {
+            if 5 * model.graph.edges.len() > size * size {
                 Self::precision(model)
             } else {
                 match stand_in {

@@ -1,0 +1,105 @@
+"""What is compared with what, and under which time limits."""
+
+from collections.abc import Callable
+
+from measure import Bench, Problem, Result
+
+KINDS = ["chain", "random", "scale_free"]
+OWN_LIMIT = 900
+COLUMNS = [
+    "Problem",
+    "Method",
+    "Seconds",
+    "Times the first",
+    "Peak MiB",
+    "Edges",
+    "F1",
+    "KL",
+    "Note",
+]
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def header() -> None:
+    row(*COLUMNS)
+    row(*["---"] * len(COLUMNS))
+
+
+def number(value: float | None, form: str) -> str:
+    return "" if value is None else format(value, form)
+
+
+def timing(result: Result, first: Result) -> tuple[str, str]:
+    if result.failure not in ("", "time-out"):
+        return "", ""
+    over = "> " if result.failure else ""
+    ratio = result.seconds / first.seconds if not first.failure else None
+    precision = ",.0f" if ratio and ratio >= 20 else ".2f"
+    return f"{over}{result.seconds:.3g}", over + number(ratio, precision)
+
+
+def compare(bench: Bench, problem: Problem, limits: dict[str, float]) -> None:
+    first = None
+    for method, limit in limits.items():
+        result = bench.run(method, problem, limit)
+        name, first = ("", first) if first else (problem.name, result)
+        figures = [(result.mebibytes, ",.0f"), (result.edges, ","), (result.f1, ".3f")]
+        cells = [number(value, form) for value, form in [*figures, (result.kl, ".1f")]]
+        row(name, method, *timing(result, first), *cells, result.failure or result.note)
+
+
+OURS = {"l0precision": OWN_LIMIT}
+LASSOS = {"pyhuge glasso": 60, "R glasso": 30, "GraphicalLasso": 20}
+PRODUCT = {"X.T @ X": OWN_LIMIT}
+
+
+def synthetic(bench: Bench) -> None:
+    header()
+    for kind in KINDS:
+        compare(bench, bench.synthetic(kind, 1000), OURS | LASSOS | {"GraphicalLassoCV": 20})
+
+
+def real(bench: Bench) -> None:
+    header()
+    slow = {"GraphicalLassoCV": 200}
+    compare(bench, bench.real("marks"), OURS | LASSOS)
+    compare(bench, bench.real("isoprenoid"), OURS | LASSOS | slow | {"qgraph ggmModSelect": 240})
+    compare(bench, bench.real("stock_logreturns"), OURS | LASSOS | slow)
+    compare(bench, bench.real("riboflavin"), OURS | {"pyhuge glasso": 60})
+
+
+def large(bench: Bench) -> None:
+    header()
+    for kind, p in [("random", 10_000), ("chain", 100_000), ("scale_free", 100_000)]:
+        compare(bench, bench.synthetic(kind, p), PRODUCT | OURS)
+
+
+def growth(bench: Bench) -> None:
+    header()
+    methods = OURS | {"l0precision, one thread": OWN_LIMIT} | PRODUCT
+    for p, n in [
+        (100, 500),
+        (1000, 500),
+        (10_000, 500),
+        (1000, 100),
+        (1000, 10_000),
+        (1000, 100_000),
+    ]:
+        compare(bench, bench.synthetic("chain", p, n), methods)
+
+
+def paths(bench: Bench) -> None:
+    header()
+    methods: dict[str, float] = {"l0precision solve": OWN_LIMIT, "l0precision path": OWN_LIMIT}
+    for name in ["isoprenoid", "stock_logreturns"]:
+        compare(bench, bench.real(name), methods)
+    for kind in KINDS:
+        compare(bench, bench.synthetic(kind, 1000), methods)
+
+
+SECTIONS: dict[str, Callable[[Bench], None]] = {
+    section.__name__: section for section in [synthetic, real, large, growth, paths]
+}
