@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -126,12 +127,21 @@ n_threads
             raise ValueError("cv must give at least one split, and held-out samples in each")
         total = len(lams) * len(ridges) * len(splits) if lams and ridges else None
         tried: _Tried = {}
+        # Each fold starts from its last fit at the same ridge, or else from its last fit.
+        starts: dict[Ridge | None, list[Any]] = {None: [None] * len(splits)}
 
         def score(lam: float, ridges: Sequence[Ridge]) -> list[float]:
-            new = [(lam, ridge) for ridge in ridges if (lam, ridge) not in tried]
-            if new:
-                found = run([(*pair, *split) for pair in new for split in splits])
-                tried.update(zip(new, np.reshape(found, (len(new), -1, 2)), strict=True))
+            new = [ridge for ridge in ridges if (lam, ridge) not in tried]
+            tasks = [
+                ({"lam": lam, "ridge": ridge, "init": init}, *split)
+                for ridge in new
+                for init, split in zip(starts.get(ridge, starts[None]), splits, strict=True)
+            ]
+            found = iter(run(tasks) if tasks else ())
+            for ridge in new:
+                folds = list(islice(found, len(splits)))
+                tried[lam, ridge] = np.array([fold[:2] for fold in folds])
+                starts[ridge] = starts[None] = [fold[2] for fold in folds]
             means = [tried[lam, ridge][:, 0].mean() for ridge in ridges]
             return [-np.inf if np.isnan(mean) else mean for mean in means]
 

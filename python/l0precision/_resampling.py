@@ -10,8 +10,7 @@ import numpy as np
 
 from . import _core
 from ._fit import Fit
-from ._inputs import Floats, Integers
-from ._solve import Ridge
+from ._inputs import Entries, Floats, Integers
 
 # A penalty at which no edge pays for itself.
 _HUGE_LAM = 1e3
@@ -38,20 +37,19 @@ def fit_draw(
 def score_fold(
     samples: Floats,
     options: dict[str, Any],
-    lam: float,
-    ridge: Ridge,
+    own_options: dict[str, Any],
     train: Integers,
     test: Integers,
-) -> tuple[float, float]:
-    """The held-out score and the number of edges."""
+) -> tuple[float, float, Entries | None]:
+    """The held-out score, the number of edges, and the estimate for later fits to start from."""
     try:
-        fits = _fit_part(samples[train], dict(options, lam=lam, ridge=ridge))
+        for fit in _fit_part(samples[train], {**options, **own_options}):
+            return fit._log_likelihood(samples[test]), fit.n_edges, fit._entries
     except ValueError:
-        if ridge == "auto":
+        # The input has been checked, so a fixed ridge can only be too small for it.
+        if own_options["ridge"] == "auto":
             raise
-        # The input has been checked, so this ridge is too small for it.
-        fits = []
-    return (fits[0]._log_likelihood(samples[test]), fits[0].n_edges) if fits else (np.nan, np.nan)
+    return np.nan, np.nan, None
 
 
 def _fit_part(part: Floats, options: dict[str, Any]) -> list[Fit]:
