@@ -17,7 +17,8 @@ Scorer: TypeAlias = Callable[[float, Sequence[Ridge]], list[float]]
 
 LADDER: tuple[Ridge, ...] = ("auto", 0.01, 0.03, 0.06, 0.1, 0.16, 0.25, 0.4, 0.65, 1.0)
 _FIRST_RUNG = 3
-_MOST_HALVINGS = 6
+# Over n: half of what Akaike's criterion charges.
+_LEAST_LAM = 0.5
 # In log-likelihood for each sample and variable.
 _LEAST_GAIN = 3e-3
 
@@ -26,7 +27,9 @@ def explore(
     score: Scorer, lams: list[float] | None, ridges: list[Ridge] | None, n: int, p: int
 ) -> None:
     """Call `score` on all the values that are given, and on promising ones otherwise."""
-    halvings = [ebic_lam(n, p) / 2**k for k in range(_MOST_HALVINGS + 1)]
+    halvings = [ebic_lam(n, p)]
+    while halvings[-1] / 2 >= _LEAST_LAM / n:
+        halvings.append(halvings[-1] / 2)
     best, rung = -np.inf, _FIRST_RUNG
     for step, lam in enumerate(sorted(lams or halvings, reverse=True)):
         if ridges is None:
