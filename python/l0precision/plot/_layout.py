@@ -91,7 +91,7 @@ def write_labels(
     boxes = np.vstack([np.hstack([at - r, at + r]) for at, r in ((nodes, radius), (dots, 2))])
     prices = np.concatenate([np.full(len(nodes), 3.0), np.resize(strengths, len(dots))])
     if legend := ax.get_legend():
-        box = legend.get_window_extent().extents * 72 / ax.figure.dpi
+        box = np.array(legend.get_window_extent().extents) * 72 / ax.figure.dpi
         boxes, prices = np.vstack([boxes, box]), np.append(prices, 100)
     gaps = _DIRECTIONS / np.hypot(*_DIRECTIONS.T)[:, None] * (radius + 1.5)
     for node, text in labels:
