@@ -24,7 +24,7 @@ ESTIMATORS = {
     "GraphicalL0CV": lambda train: l0.GraphicalL0CV(verbose=False).fit(train),
     "GraphicalL0": lambda train: l0.GraphicalL0().fit(train),
     "bootstrap average": lambda train: l0.bootstrap(
-        train, 20, subsample=0.5, ridge=0.05, lam=2 / len(train), random_state=0, verbose=False
+        train, 20, subsample=0.5, ridge=0.05, random_state=0, verbose=False
     ),
 }
 
