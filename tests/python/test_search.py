@@ -2,11 +2,11 @@
 
 import itertools
 
-import cases
 import numpy as np
 import pytest
 from sklearn.datasets import load_breast_cancer
 
+import cases
 from l0precision import GraphicalL0, datasets, metrics, path, solve
 
 
@@ -53,7 +53,7 @@ def global_optimum(S, lam):
 
 
 def mixed_samples(seed):
-    """A sparse graph plus a shared factor, from a few to 120 variables, and n on either side of p."""
+    """A sparse graph plus a shared factor, with n on either side of p."""
     rng = np.random.default_rng(seed)
     p, n = [4, 9, 15, 30, 70, 120][seed % 6], rng.choice([40, 150, 1000])
     truth = datasets.make_precision("random", p, n_edges=p, random_state=seed)
