@@ -8,7 +8,7 @@ use ndarray::Array2;
 
 use super::elements::{Element, Kind};
 use super::error::{FileError, Result, excerpt, refuse};
-use super::source::{read_all, require_table};
+use super::source::{read_all, require_sparse_table};
 use super::table::{Table, choose_array};
 
 const FILE_HEADER: usize = 128;
@@ -171,7 +171,7 @@ impl<'a> Stream<'a> {
         if starts.len().checked_sub(1) != Some(columns) || !starts.is_sorted() {
             return Err(damaged());
         }
-        require_table(rows, columns)?;
+        require_sparse_table(rows, columns, values.len())?;
         let mut matrix = Array2::zeros((rows, columns));
         for (j, span) in starts.windows(2).enumerate() {
             for k in span[0]..span[1] {

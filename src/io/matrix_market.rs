@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::error::{Result, excerpt, refuse};
 use super::format::Parsed;
-use super::source::require_table;
+use super::source::{require_sparse_table, require_table};
 use super::table::Table;
 use super::text::{line_number, parse_number};
 
@@ -18,7 +18,7 @@ pub(super) struct Entries {
 
 impl Entries {
     pub fn to_dense(&self) -> Result<Array2<f64>> {
-        require_table(self.shape.0, self.shape.1)?;
+        require_sparse_table(self.shape.0, self.shape.1, self.entries.len())?;
         let mut matrix = Array2::zeros(self.shape);
         for &(i, j, value) in &self.entries {
             matrix[(i, j)] = value;

@@ -58,3 +58,15 @@ pub(super) fn require_table(rows: usize, columns: usize) -> Result<()> {
     let numbers = (rows as f64 + 8.0) * (columns as f64 + 1.0);
     Ok(require_memory(&what, numbers, "check the file, or use a part of it")?)
 }
+
+/// The same for a sparse file, whose length does not bound the shape that it claims.
+pub(super) fn require_sparse_table(rows: usize, columns: usize, entries: usize) -> Result<()> {
+    require_table(rows, columns)?;
+    if rows.max(columns) / 1000 > entries {
+        refuse!(
+            "the header claims {rows} x {columns} numbers, but only {entries} are given, so nearly \
+             every row or column is empty; check how the file was saved"
+        );
+    }
+    Ok(())
+}

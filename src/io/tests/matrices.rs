@@ -105,6 +105,11 @@ fn impossible_sizes_are_refused_without_allocating() {
         "",
         &["complex", "mmwrite"],
     );
+    assert_refused(
+        format!("{banner} coordinate real general\n9000000 2 1\n1 1 1"),
+        "",
+        &["claims"],
+    );
     for shape in ["(99999999999, 99999999999)", "(0, 99999999999999999)", "(3000000, 3000)"] {
         let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}}}");
         let file = [b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header.as_bytes()].concat();
