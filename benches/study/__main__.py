@@ -32,6 +32,7 @@ HELP = {
 def main() -> None:
     options = parser().parse_args()
     given = {name: value for name in HELP if (value := getattr(options, name)) is not None}
+    given = {name: tuple(v) if isinstance(v, list) else v for name, v in given.items()}
     design = replace(QUICK if options.quick else Design(), **given)
     (options.folder / "data").mkdir(parents=True, exist_ok=True)
     done = compute(design, options.folder, options.jobs, options.minutes)

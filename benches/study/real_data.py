@@ -89,15 +89,13 @@ def objectives(folder: Path, worker: Worker) -> Iterator[list[str]]:
         if model is None:
             return "timed out"
         ridge = f", ridge {model.ridge_:g}" if model.ridge_ else ""
-        return f"{model.objective_:.4f} ({len(model.edges_)}{ridge})" + " *" * (
-            not model.converged_
-        )
+        status = "" if model.converged_ else f", unconverged after {model.n_iter_}"
+        return f"{model.objective_:.4f} ({len(model.edges_)}{ridge}){status}"
 
     for name, n_columns in FOR_OBJECTIVES.items():
         X = load(folder, name, n_columns)
-        models = [
-            worker.fit(GraphicalL0(method=m), standardised(X, X)) for m in ("paper", "search")
-        ]
+        paper = GraphicalL0(method="paper", max_iter=1000 if X.shape[1] < 1000 else 60)
+        models = [worker.fit(model, standardised(X, X)) for model in (paper, GraphicalL0())]
         lam = f"{models[1].lam_:.6f}" if models[1] else ""
         yield [name, "{} x {}".format(*X.shape), lam, *map(cell, models)]
 
@@ -117,7 +115,7 @@ def prediction(folder: Path, worker: Worker) -> Iterator[list[str]]:
 
     for name, n_columns in FOR_PREDICTION.items():
         X = load(folder, name, n_columns)
-        estimators = GraphicalL0(), GraphicalL0CV(), GraphicalLassoCV()
+        estimators = GraphicalL0(), GraphicalL0CV(verbose=False), GraphicalLassoCV()
         yield [name, "{} x {}".format(*X.shape), *(cell(estimator, X) for estimator in estimators)]
 
 
