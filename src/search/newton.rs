@@ -6,6 +6,7 @@ use super::precondition::Preconditioner;
 use crate::Error;
 use crate::linalg::axpy;
 
+const MOST_STEPS_UNCHANGED: usize = 5;
 const MOST_PRODUCTS: usize = 500;
 /// The most values for which the whole Hessian is factored when conjugate gradients are slow.
 const MOST_EXACT: usize = 3000;
@@ -24,6 +25,8 @@ pub(super) struct NewtonSolver {
     preconditioner: Option<Preconditioner>,
     /// How far `X` has moved since it was built, in the Hessian's norm.
     drift: f64,
+    /// The steps that it has served.
+    age: usize,
     has_built: bool,
     is_hard: bool,
 }
@@ -78,12 +81,17 @@ impl NewtonSolver {
                 break true;
             }
         };
-        // A stale preconditioner understates the error, and the steps then crawl.
         let hardens = may_harden && !is_solved;
         self.is_hard |= hardens;
         self.drift += decrement.sqrt();
-        if hardens || self.drift.min(10.0) * used as f64 > 60.0 || (self.is_hard && used > 5) {
-            (self.preconditioner, self.drift) = (None, 0.0);
+        self.age += 1;
+        // A stale preconditioner understates the error, and the steps then crawl.
+        let is_stale = match preconditioner {
+            Preconditioner::Exact(_) if !self.is_hard => self.drift > 0.5,
+            _ => self.drift.min(10.0) * used as f64 > 60.0 || (self.is_hard && used > 5),
+        };
+        if hardens || is_stale || self.age == MOST_STEPS_UNCHANGED {
+            (self.preconditioner, self.drift, self.age) = (None, 0.0, 0);
         }
         Ok(Step { direction, decrement, is_solved })
     }
