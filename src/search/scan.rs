@@ -128,8 +128,7 @@ impl Scanner<'_> {
         let panels = (0..n_panels).par_bridge().map_init(scratch, |(buffer, tile), index| {
             let rows = index * PANEL..size.min((index + 1) * PANEL);
             let mut columns: Vec<_> = buffer.chunks_exact_mut(rows.len()).take(size).collect();
-            inverse.fill_rows(rows.clone(), &mut columns);
-            let found = self.panel(nearest, rows, &columns, tile);
+            let found = self.panel(inverse, nearest, rows, &mut columns, tile);
             self.task.settings.monitor.step(
                 Stage::Scan,
                 done.fetch_add(1, Relaxed) + 1,
@@ -148,19 +147,27 @@ impl Scanner<'_> {
     /// is safe, so most of `S` need not be formed again.
     fn panel(
         &self,
+        inverse: &Inverse,
         nearest: &Nearest,
         rows: Range<usize>,
-        w: &[&mut [f64]],
+        w: &mut [&mut [f64]],
         tile: &mut Mat<f64>,
     ) -> (Vec<Move>, Vec<Vec<usize>>) {
         let Self { task, model, .. } = self;
+        let margins: Vec<f64> = rows.clone().map(|i| self.safe_gap - nearest.ceiling(i)).collect();
+        let least_margin = margins.iter().copied().fold(f64::INFINITY, f64::min);
+        let is_filled = inverse.fill_large_rows(rows.clone(), w, least_margin);
+        let w_at = |at: usize, j: usize| {
+            if is_filled[j] { w[j][at] } else { inverse.entry(rows.start + at, j) }
+        };
         let (mut violations, mut best) = (Vec::new(), vec![Best::new(SHORTLIST); rows.len()]);
         // A dual bound: adding the edge gains at most `-log(1 - gap^2 x_ii x_jj)`.
         let least_share = -(-task.edge_cost()).exp_m1();
         let mut visit = |at: usize, j: usize, s: f64| {
-            let (i, gap) = (rows.start + at, s - w[j][at]);
+            let (i, w) = (rows.start + at, w_at(at, j));
+            let gap = s - w;
             if i != j && gap.abs() > self.safe_gap {
-                violations.extend(self.violation(i, j, s, w[j][at]));
+                violations.extend(self.violation(i, j, s, w));
             }
             let score = gap * gap * model.x[j];
             if i != j
@@ -171,11 +178,11 @@ impl Scanner<'_> {
                 best[at].offer(score, j);
             }
         };
-        let margins: Vec<f64> = rows.clone().map(|i| self.safe_gap - nearest.ceiling(i)).collect();
+
         let mut unsafe_pairs = Vec::new();
         for (start, w) in (0..).step_by(TILE).zip(w.chunks(TILE)) {
             unsafe_pairs.clear();
-            for (j, column) in (start..).zip(w) {
+            for (j, column) in (start..).zip(w).filter(|&(j, _)| is_filled[j]) {
                 for_each_passing(
                     column,
                     &margins,
@@ -197,7 +204,9 @@ impl Scanner<'_> {
             }
         }
         for (at, i) in rows.clone().enumerate() {
-            let skipped = nearest.correlations(i).filter(|&(j, _)| w[j][at].abs() < margins[at]);
+            let skipped = nearest
+                .correlations(i)
+                .filter(|&(j, _)| !is_filled[j] || w[j][at].abs() < margins[at]);
             skipped.for_each(|(j, s)| visit(at, j, s));
         }
         let shortlist = |(i, best): (usize, Best<usize>)| {

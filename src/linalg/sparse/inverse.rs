@@ -106,6 +106,17 @@ impl<'a> Inverse<'a> {
 
     /// Writes these rows of `W`: `columns[j]` receives their entries in column `j`.
     pub fn fill_rows(&self, rows: Range<usize>, columns: &mut [&mut [f64]]) {
+        self.fill_large_rows(rows, columns, 0.0);
+    }
+
+    /// Like `fill_rows`, but may skip columns whose entries are all smaller than `floor` in magnitude.
+    /// Returns whether each was written. Where correlations decay along the graph, few are.
+    pub fn fill_large_rows(
+        &self,
+        rows: Range<usize>,
+        columns: &mut [&mut [f64]],
+        floor: f64,
+    ) -> Vec<bool> {
         let SelectedInverse { elimination, factor, .. } = self.selected;
         let positions = &elimination.position[rows];
         for (start, chunk) in (0..).step_by(16).zip(positions.chunks(16)) {
@@ -117,20 +128,55 @@ impl<'a> Inverse<'a> {
         }
         let path = |(row, &position): (usize, &usize)| {
             let [start, middle, _] = self.spans[position];
-            self.forward[start..middle].iter().map(move |&(k, y)| (k, row, y))
+            let scale = |k: usize| factor[elimination.diagonal_slot(k)].sqrt().recip();
+            self.forward[start..middle].iter().map(move |&(k, y)| (k, row, y * scale(k)))
         };
         let mut sources: Vec<_> = positions.iter().enumerate().flat_map(path).collect();
         sources.sort_unstable_by_key(|source| source.0);
-        for k in (0..elimination.n_sparse).rev() {
+        let is_needed = if floor > 0.0 {
+            self.needed(columns, &sources, floor)
+        } else {
+            vec![true; self.size()]
+        };
+        for k in (0..elimination.n_sparse).rev().filter(|&k| is_needed[k]) {
             let own = std::mem::take(&mut columns[elimination.order[k]]);
             let term = |a: usize| (-factor[a], &*columns[elimination.order[elimination.rows[a]]]);
             combine(own, elimination.later_slots(k).map(term));
-            let scale = factor[elimination.diagonal_slot(k)].sqrt().recip();
             while let Some((_, row, y)) = sources.pop_if(|source| source.0 == k) {
-                own[row] += y * scale;
+                own[row] += y;
             }
             columns[elimination.order[k]] = own;
         }
+        elimination.position.iter().map(|&k| is_needed[k]).collect()
+    }
+
+    /// The positions whose column may reach `floor`, by the triangle inequality, and all that
+    /// those are computed from.
+    fn needed(
+        &self,
+        columns: &[&mut [f64]],
+        sources: &[(usize, usize, f64)],
+        floor: f64,
+    ) -> Vec<bool> {
+        let SelectedInverse { elimination, factor, .. } = self.selected;
+        let mut bounds = vec![0.0; self.size()];
+        for k in elimination.n_sparse..self.size() {
+            bounds[k] = columns[elimination.order[k]].iter().fold(0.0, |most, w| w.abs().max(most));
+        }
+        sources.iter().for_each(|&(k, _, y)| bounds[k] = y.abs().max(bounds[k]));
+        for k in (0..elimination.n_sparse).rev() {
+            let inherited =
+                elimination.later_slots(k).map(|a| factor[a].abs() * bounds[elimination.rows[a]]);
+            bounds[k] += inherited.sum::<f64>();
+        }
+        let mut is_needed: Vec<bool> = bounds.iter().map(|&bound| bound >= floor).collect();
+        sources.iter().for_each(|source| is_needed[source.0] = true);
+        for k in 0..elimination.n_sparse {
+            if is_needed[k] {
+                elimination.later_slots(k).for_each(|a| is_needed[elimination.rows[a]] = true);
+            }
+        }
+        is_needed
     }
 
     /// Writes all of `W`, column after column. It is symmetric up to rounding.

@@ -58,6 +58,16 @@ fn agrees_with_dense_algebra() {
         });
         assert!(close(&filled, w.as_slice()));
 
+        let mut row = vec![f64::NAN; size];
+        let is_filled =
+            inverse.fill_large_rows(0..1, &mut row.chunks_mut(1).collect::<Vec<_>>(), 0.01);
+        assert!((0..size).all(|j| if is_filled[j] {
+            (row[j] - w[(0, j)]).abs() < 1e-10
+        } else {
+            w[(0, j)].abs() < 0.01
+        }));
+        assert!(size != 300 || is_filled.contains(&false));
+
         let direction: Vec<f64> = values.iter().map(|_| rng.f64() - 0.5).collect();
         let mut product = vec![0.0; values.len()];
         selected.product().apply(&direction, &mut product);
