@@ -10,7 +10,7 @@ COLUMNS = [
     "Problem",
     "Method",
     "Seconds",
-    "Times the first",
+    "Ratio",
     "Peak MiB",
     "Edges",
     "F1",
@@ -32,23 +32,27 @@ def number(value: float | None, form: str) -> str:
     return "" if value is None else format(value, form)
 
 
-def timing(result: Result, first: Result) -> tuple[str, str]:
+def timing(result: Result, base: Result) -> tuple[str, str]:
     if result.failure not in ("", "time-out"):
         return "", ""
     over = "> " if result.failure else ""
-    ratio = result.seconds / first.seconds if not first.failure else None
+    ratio = result.seconds / base.seconds if not base.failure else None
     precision = ",.0f" if ratio and ratio >= 20 else ".2f"
     return f"{over}{result.seconds:.3g}", over + number(ratio, precision)
 
 
-def compare(bench: Bench, problem: Problem, limits: dict[str, float]) -> None:
-    first = None
-    for method, limit in limits.items():
+def compare(
+    bench: Bench, problem: Problem, limits: dict[str, float], base: Result | None = None
+) -> Result | None:
+    """Print a row for each method. Times are relative to `base`, by default the first method's."""
+    for index, (method, limit) in enumerate(limits.items()):
         result = bench.run(method, problem, limit)
-        name, first = ("", first) if first else (problem.name, result)
+        base = base or result
         figures = [(result.mebibytes, ",.0f"), (result.edges, ","), (result.f1, ".3f")]
         cells = [number(value, form) for value, form in [*figures, (result.kl, ".1f")]]
-        row(name, method, *timing(result, first), *cells, result.failure or result.note)
+        name = "" if index else problem.name
+        row(name, method, *timing(result, base), *cells, result.failure or result.note)
+    return base
 
 
 OURS = {"l0precision": OWN_LIMIT}
@@ -73,8 +77,10 @@ def real(bench: Bench) -> None:
 
 def large(bench: Bench) -> None:
     header()
-    for kind, p in [("random", 10_000), ("chain", 100_000), ("scale_free", 100_000)]:
-        compare(bench, bench.synthetic(kind, p), PRODUCT | OURS)
+    compare(bench, bench.synthetic("random", 10_000), PRODUCT | OURS)
+    product = compare(bench, bench.synthetic("chain", 100_000), PRODUCT | OURS)
+    # The product's time depends only on the shape.
+    compare(bench, bench.synthetic("scale_free", 100_000), OURS, product)
 
 
 def growth(bench: Bench) -> None:
