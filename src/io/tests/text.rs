@@ -213,3 +213,20 @@ fn counters_and_unlabelled_totals_are_left_out() {
     assert_eq!(read(&totals, "").0.values, data.values);
     assert_eq!(read(&totals, "--input data").0.values.nrows(), 13);
 }
+
+/// A missing-value code turns off the one-pass reading of plain rows.
+#[test]
+fn plain_rows_read_the_same_in_one_pass() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let cells =
+        ["1.5", "-2", "0.125", "1e3", "+4.25E-2", ".5", "7.", "NA", "", " 3", "nan", "\"8\""];
+    for (separator, line_end) in [(",", "\n"), ("\t", "\r\n"), (";", "\r")] {
+        let mut text = ["a", "b", "c"].join(separator);
+        for _ in 0..300 {
+            text += line_end;
+            text += &[(); 3].map(|()| cells[rng.usize(..cells.len())]).join(separator);
+        }
+        let [quick, careful] = ["", "--na unused"].map(|flags| format!("{:?}", read(&text, flags)));
+        assert_eq!(quick, careful);
+    }
+}

@@ -84,7 +84,20 @@ fn read_chunk<'a>(document: &Document<'a>, layout: &Layout, span: Range<usize>) 
     let mut part = Body::default();
     let mut records = document.records(span);
     let mut record = Record::default();
-    while records.read(&mut record) {
+    let mut row = vec![0.0; layout.width];
+    loop {
+        // Once the decimal mark is known to be a point, further points show nothing new.
+        let allows_points = part.marks.has_decimal_points();
+        if document.options.na.is_empty()
+            && let Some(label) = records.read_plain(&mut row, layout.label_column, allows_points)
+        {
+            part.labels.push(label);
+            part.values.extend_from_slice(&row);
+            continue;
+        }
+        if !records.read(&mut record) {
+            break;
+        }
         if record.cells.len() < layout.needed || record.filled() > layout.width {
             part.ragged = Some(record);
             break;

@@ -32,6 +32,10 @@ impl<'a> Marks<'a> {
         self.decorated = self.decorated.or(later.decorated);
     }
 
+    pub fn has_decimal_points(&self) -> bool {
+        self.sure[Decimal::Point as usize].is_some()
+    }
+
     pub fn has_decimal_commas(&self) -> bool {
         self.sure[Decimal::Comma as usize].is_some()
     }

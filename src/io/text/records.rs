@@ -107,6 +107,42 @@ impl<'a> Records<'a> {
         false
     }
 
+    /// Reads the next row in one pass if it is `values.len()` bare numbers or `NA`, as most rows of
+    /// a large file are, and returns its cell in the column `wanted`. Any other row is left unread.
+    pub fn read_plain(
+        &mut self,
+        values: &mut [f64],
+        wanted: usize,
+        allows_points: bool,
+    ) -> Option<Cell<'a>> {
+        let (bytes, separator) = (self.text.as_bytes(), self.separator?);
+        let mut at = (self.at..self.end).find(|&at| !matches!(bytes[at], b'\n' | b'\r'))?;
+        let (mut text, last) = ("", values.len().checked_sub(1)?);
+        for (column, value) in values.iter_mut().enumerate() {
+            let rest = &bytes[at..];
+            let length;
+            (*value, length) = match rest {
+                [b'N', b'A', ..] => (f64::NAN, 2),
+                _ => fast_float2::parse_partial(rest)
+                    .ok()
+                    .filter(|(value, _): &(f64, _)| value.is_finite())?,
+            };
+            let is_whole = match rest.get(length) {
+                None | Some(b'\n' | b'\r') => column == last,
+                Some(&next) => next == separator && column < last,
+            };
+            if !is_whole || (!allows_points && rest[..length].contains(&b'.')) {
+                return None;
+            }
+            if column == wanted {
+                text = &self.text[at..at + length];
+            }
+            at += length + 1;
+        }
+        self.at = at.min(bytes.len());
+        Some(Cell { text, is_quoted: false })
+    }
+
     /// Reads one cell, and tells whether more follow in this row.
     #[inline]
     fn cell(&mut self, cells: &mut Vec<Cell<'a>>) -> bool {
