@@ -36,6 +36,7 @@ class Kind:
     separator: str = ","
     decimal: str = "."
     missing: float = 0.0
+    has_row_names: bool = False
 
 
 KINDS = [
@@ -43,6 +44,9 @@ KINDS = [
     Kind("100 columns, 17 digits", digits="%.17g"),
     Kind("100 columns, whole numbers, 5% NA", digits="%.0f", missing=0.05),
     Kind("100 columns, decimal commas", separator=";", decimal=","),
+    Kind("100 columns, 3 decimals, tabs, row names", digits="%.3f", separator="\t", has_row_names=True),
+    Kind("100 columns, as numpy.savetxt writes them", digits="%.18e", separator=" "),
+    Kind("5 columns, 6 decimals", columns=5),
     Kind("20,000 columns, 6 decimals", columns=20_000),
 ]
 
@@ -50,13 +54,14 @@ KINDS = [
 def write(path: Path, kind: Kind, size: int) -> None:
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(10 * rng.standard_normal((400_000 // kind.columns, kind.columns)))
+    frame.index = [f"gene{i}" for i in frame.index]
     block = frame.mask(rng.random(frame.shape) < kind.missing).to_csv(
         sep=kind.separator,
         decimal=kind.decimal,
         float_format=kind.digits,
         na_rep="NA",
         header=False,
-        index=False,
+        index=kind.has_row_names,
     )
     with path.open("w") as file:
         print(*(f"x{j}" for j in range(kind.columns)), sep=kind.separator, file=file)
@@ -90,7 +95,7 @@ def main() -> None:
     print("|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "samples.csv"
-        ours = [arguments.command, "fit", str(path), "--columns", "1,2"]
+        ours = [arguments.command, "fit", str(path), "--columns", "2,3"]
         for kind in KINDS:
             write(path, kind, arguments.megabytes * 10**6)
             peer = [sys.executable, "-c", PANDAS, str(path), kind.separator, kind.decimal]

@@ -1,18 +1,23 @@
 //! From a path or standard input to bytes.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
+use rayon::prelude::*;
 
 use super::error::{Result, refuse};
 use crate::linalg::require_memory;
+
+/// How much of a file one thread reads at a time.
+const PIECE_BYTES: usize = 4 << 20;
 
 pub(crate) fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// The whole file, unpacked if it is gzipped.
+/// The whole file, unpacked if it is gzipped. Must run inside a thread pool.
 pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
     if is_standard_input(path) {
         return gunzip(read_all(std::io::stdin().lock(), "standard input")?);
@@ -21,8 +26,19 @@ pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
     if metadata.is_dir() {
         refuse!("this is a folder; name a file in it");
     }
+    // Pipes and devices have no length.
+    if !metadata.is_file() || metadata.len() <= PIECE_BYTES as u64 {
+        return gunzip(read_all(File::open(path)?, "the file")?);
+    }
     require_bytes(metadata.len() as f64)?;
-    gunzip(std::fs::read(path)?)
+    let mut bytes = vec![0; metadata.len() as usize];
+    // Most of the time goes into touching fresh memory, which threads can do side by side.
+    bytes.par_chunks_mut(PIECE_BYTES).enumerate().try_for_each(|(k, piece)| {
+        let mut file = File::open(path)?;
+        file.seek(SeekFrom::Start((k * PIECE_BYTES) as u64))?;
+        file.read_exact(piece)
+    })?;
+    gunzip(bytes)
 }
 
 pub(super) fn gunzip(bytes: Vec<u8>) -> Result<Vec<u8>> {

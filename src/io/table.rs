@@ -81,13 +81,26 @@ impl Table {
     }
 }
 
-/// The given rows and columns, without a copy if they are all of them.
+/// The given rows and columns, in the same memory if their order allows it.
 pub(super) fn submatrix(values: Array2<f64>, rows: &[usize], columns: &[usize]) -> Array2<f64> {
     let is_all = |chosen: &[usize], size| chosen.iter().copied().eq(0..size);
     if is_all(rows, values.nrows()) && is_all(columns, values.ncols()) {
         return values;
     }
-    Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| values[(rows[i], columns[j])])
+    let (shape, width) = ((rows.len(), columns.len()), values.ncols());
+    let rises = |chosen: &[usize]| chosen.is_sorted_by(|a, b| a < b);
+    if !(values.is_standard_layout() && rises(rows) && rises(columns)) {
+        return Array2::from_shape_fn(shape, |(i, j)| values[(rows[i], columns[j])]);
+    }
+    let (mut numbers, offset) = values.into_raw_vec_and_offset();
+    for (i, row) in rows.iter().enumerate() {
+        for (j, column) in columns.iter().enumerate() {
+            numbers[i * shape.1 + j] = numbers[offset.unwrap_or(0) + row * width + column];
+        }
+    }
+    numbers.truncate(shape.0 * shape.1);
+    numbers.shrink_to_fit();
+    Array2::from_shape_vec(shape, numbers).expect("the length is that of the shape")
 }
 
 /// Which of a file's arrays to read: the one that is asked for, or the only matrix among them.

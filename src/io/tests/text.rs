@@ -214,19 +214,19 @@ fn counters_and_unlabelled_totals_are_left_out() {
     assert_eq!(read(&totals, "--input data").0.values.nrows(), 13);
 }
 
-/// A missing-value code turns off the one-pass reading of plain rows.
+/// A space after a cell keeps it from being scanned, so it is cut out and classified instead.
 #[test]
-fn plain_rows_read_the_same_in_one_pass() {
+fn scanned_cells_read_as_others_do() {
     let mut rng = fastrand::Rng::with_seed(0);
-    let cells =
-        ["1.5", "-2", "0.125", "1e3", "+4.25E-2", ".5", "7.", "NA", "", " 3", "nan", "\"8\""];
-    for (separator, line_end) in [(",", "\n"), ("\t", "\r\n"), (";", "\r")] {
-        let mut text = ["a", "b", "c"].join(separator);
-        for _ in 0..300 {
-            text += line_end;
-            text += &[(); 3].map(|()| cells[rng.usize(..cells.len())]).join(separator);
-        }
-        let [quick, careful] = ["", "--na unused"].map(|flags| format!("{:?}", read(&text, flags)));
-        assert_eq!(quick, careful);
+    let cells = ["1.5", "-2", "0.125", "1e3", "4.25E-2", "NA", "", " 3", "-99", "\"8\""];
+    for (separator, line_end, mark) in [(",", "\n", "."), ("\t", "\r\n", "."), (";", "\r", ",")] {
+        let mut row = || [(); 3].map(|()| cells[rng.usize(..cells.len())]);
+        let rows: Vec<_> = (0..300).map(|_| row().join("|").replace('.', mark)).collect();
+        let text = format!("a|b|c\n{}\n", rows.join("\n"));
+        let [scanned, cut] = ["", " "].map(|space| {
+            let text = text.replace('|', &[space, separator].concat());
+            format!("{:?}", read(text.replace('\n', &[space, line_end].concat()), "--na=-99"))
+        });
+        assert_eq!(scanned, cut);
     }
 }

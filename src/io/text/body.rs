@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use memchr::{memchr_iter, memchr2};
+use memchr::memchr2;
 use rayon::prelude::*;
 
 use super::Document;
 use super::layout::Layout;
 use super::marks::Marks;
-use super::number::Value;
-use super::records::{Cell, Record, line_end};
+use super::number::{self, Value};
+use super::records::{Cell, Records, count_lines, line_end};
 use crate::io::error::{Notes, Result, count, excerpt, refuse};
+use crate::io::options::{Decimal, Delimiter};
 use crate::io::source::require_table;
 
 /// The size of one thread's share. Tiny in tests, so that they cross its boundaries.
@@ -29,45 +30,54 @@ pub(super) struct Body<'a> {
     comments: usize,
     /// The first quoted cell that runs over several lines.
     multiline: Option<&'a str>,
-    /// The first row of the wrong width, where reading stopped.
-    ragged: Option<Record<'a>>,
+    /// The first row of the wrong width, where reading stopped, and its number of cells.
+    ragged: Option<(Range<usize>, usize)>,
     /// Where the next row starts.
     end: usize,
 }
 
 /// Must run inside a thread pool.
 pub(super) fn read<'a>(document: &Document<'a>, layout: &Layout) -> Result<Body<'a>> {
-    let bytes = &document.text.as_bytes()[layout.body.clone()];
-    let lines = match memchr_iter(b'\n', bytes).count() {
-        0 => memchr_iter(b'\r', bytes).count(),
-        lines => lines,
+    let (spans, width) = (chunks(document.text, layout.body.clone()), layout.width);
+    let most_rows = |span: &Range<usize>| {
+        count_lines(&document.text[span.clone()]).min(span.len() / layout.needed + 1)
     };
-    let rows = (lines + 1).min(bytes.len() / layout.needed + 1);
-    require_table(rows, layout.width)?;
-    let mut body = Body { end: layout.body.start, ..Body::default() };
-    body.values.reserve(rows * layout.width);
+    let rooms: Vec<usize> = spans.par_iter().map(most_rows).collect();
+    let rows = rooms.iter().sum();
+    require_table(rows, width)?;
 
-    // A few chunks at a time, so that the numbers are not held twice.
-    for batch in chunks(document.text, layout.body.clone()).chunks(8 * rayon::current_num_threads())
-    {
-        let read = |span: &Range<usize>| read_chunk(document, layout, span.clone());
-        let parts: Vec<Body> = batch.par_iter().map(read).collect();
-        for (span, part) in batch.iter().zip(parts) {
-            // A chunk that began inside a quoted cell is read again from where that row ended.
-            let part = if span.start == body.end { part } else { read(&(body.end..span.end)) };
-            if let Some(record) = &part.ragged {
-                refuse!(
-                    "{} has {}, but the table has {}; complete or remove the row, or check \
-                     --delimiter and --skip",
-                    document.cite(&record.span),
-                    count(record.cells.len(), "cell"),
-                    count(layout.needed, "column")
-                );
-            }
-            body.extend(part);
+    // Each chunk fills its own part of the table, so the numbers are not held twice.
+    let mut values = vec![0.0; rows * width];
+    let mut rest = &mut values[..];
+    let shares: Vec<_> = rooms.iter().flat_map(|rows| rest.split_off_mut(..rows * width)).collect();
+    let read = |span: Range<usize>, share: &mut [f64]| read_chunk(document, layout, span, share);
+    let parts: Vec<Body> =
+        spans.par_iter().zip(shares).map(|(span, share)| read(span.clone(), share)).collect();
+
+    let (mut body, mut start) = (Body { end: layout.body.start, ..Body::default() }, 0);
+    for ((span, room), mut part) in spans.iter().zip(rooms).zip(parts) {
+        // A chunk that began inside a quoted cell is read again from where that row ended.
+        if span.start != body.end {
+            part = read(body.end..span.end, &mut values[start..][..room * width]);
         }
+        if let Some((row, cells)) = &part.ragged {
+            refuse!(
+                "{} has {}, but the table has {}; complete or remove the row, or check \
+                 --delimiter and --skip",
+                document.cite(row),
+                count(*cells, "cell"),
+                count(layout.needed, "column")
+            );
+        }
+        let filled = body.labels.len() * width;
+        if filled < start {
+            values.copy_within(start..start + part.labels.len() * width, filled);
+        }
+        start += room * width;
+        body.extend(part);
     }
-    Ok(body)
+    values.truncate(body.labels.len() * width);
+    Ok(Body { values, ..body })
 }
 
 fn chunks(text: &str, mut span: Range<usize>) -> Vec<Range<usize>> {
@@ -80,40 +90,79 @@ fn chunks(text: &str, mut span: Range<usize>) -> Vec<Range<usize>> {
     chunks
 }
 
-fn read_chunk<'a>(document: &Document<'a>, layout: &Layout, span: Range<usize>) -> Body<'a> {
-    let mut part = Body::default();
-    let mut records = document.records(span);
-    let mut record = Record::default();
-    let mut row = vec![0.0; layout.width];
-    loop {
-        // Once the decimal mark is known to be a point, further points show nothing new.
-        let allows_points = part.marks.has_decimal_points();
-        if document.options.na.is_empty()
-            && let Some(label) = records.read_plain(&mut row, layout.label_column, allows_points)
-        {
-            part.labels.push(label);
-            part.values.extend_from_slice(&row);
-            continue;
+/// `values` has a row for every line of the span that can hold one.
+fn read_chunk<'a>(
+    document: &Document<'a>,
+    layout: &Layout,
+    span: Range<usize>,
+    values: &mut [f64],
+) -> Body<'a> {
+    let (mut part, mut records) = (Body::default(), document.records(span));
+    while let Some(start) = records.begin_row() {
+        let row = values.chunks_mut(layout.width).nth(part.labels.len()).unwrap_or_default();
+        match part.read_row(document, &mut records, row, layout.label_column) {
+            Row { filled: 0, .. } => {}
+            Row { cells, filled, label: Some(label) }
+                if cells >= layout.needed && filled <= layout.width =>
+            {
+                row.iter_mut().skip(cells).for_each(|value| *value = f64::NAN);
+                part.labels.push(label);
+            }
+            Row { cells, .. } => {
+                part.ragged = Some((start..records.at, cells));
+                break;
+            }
         }
-        if !records.read(&mut record) {
-            break;
-        }
-        if record.cells.len() < layout.needed || record.filled() > layout.width {
-            part.ragged = Some(record);
-            break;
-        }
-        part.labels.push(record.cells[layout.label_column]);
-        for (j, cell) in record.cells.iter().take(layout.width).enumerate() {
-            let value = part.read_cell(document, j, cell);
-            part.values.push(value);
-        }
-        part.values.resize(part.labels.len() * layout.width, f64::NAN);
     }
     Body { comments: records.comments, end: records.at, ..part }
 }
 
+#[derive(Default)]
+struct Row<'a> {
+    cells: usize,
+    /// The number of cells, not counting blank ones at the end.
+    filled: usize,
+    label: Option<Cell<'a>>,
+}
+
 impl<'a> Body<'a> {
-    #[inline]
+    fn read_row(
+        &mut self,
+        document: &Document<'a>,
+        records: &mut Records<'a>,
+        values: &mut [f64],
+        label_column: usize,
+    ) -> Row<'a> {
+        let allowed = [
+            document.decimal != Some(Decimal::Comma),
+            document.decimal != Some(Decimal::Point) && document.delimiter != Delimiter::Comma,
+        ];
+        let mut row = Row::default();
+        loop {
+            let (cell, value) = match records.scanned_cell(|rest| number::leading(rest, allowed)) {
+                Some((cell, _)) if document.is_missing_code(&cell) => (cell, f64::NAN),
+                Some((cell, number)) => {
+                    self.marks.see(cell.text, &number);
+                    (cell, number.value)
+                }
+                None => match records.cell() {
+                    Some(cell) => (cell, self.read_cell(document, row.cells, &cell)),
+                    None => return row,
+                },
+            };
+            if let Some(slot) = values.get_mut(row.cells) {
+                *slot = value;
+            }
+            if row.cells == label_column {
+                row.label = Some(cell);
+            }
+            row.cells += 1;
+            if !cell.text.is_empty() {
+                row.filled = row.cells;
+            }
+        }
+    }
+
     fn read_cell(&mut self, document: &Document, column: usize, cell: &Cell<'a>) -> f64 {
         match document.value(cell) {
             Value::Number(number) => {
@@ -132,7 +181,6 @@ impl<'a> Body<'a> {
     }
 
     fn extend(&mut self, later: Self) {
-        self.values.extend(later.values);
         self.labels.extend(later.labels);
         for (column, (words, first)) in later.words {
             self.words.entry(column).or_insert((0, first)).0 += words;

@@ -32,10 +32,6 @@ impl<'a> Marks<'a> {
         self.decorated = self.decorated.or(later.decorated);
     }
 
-    pub fn has_decimal_points(&self) -> bool {
-        self.sure[Decimal::Point as usize].is_some()
-    }
-
     pub fn has_decimal_commas(&self) -> bool {
         self.sure[Decimal::Comma as usize].is_some()
     }

@@ -3,6 +3,7 @@
 mod body;
 mod columns;
 mod delimiter;
+mod digits;
 mod encoding;
 mod footer;
 mod head;
@@ -46,8 +47,12 @@ impl<'a> Document<'a> {
     }
 
     #[inline]
+    fn is_missing_code(&self, cell: &Cell) -> bool {
+        self.options.na.iter().any(|code| code == cell.text)
+    }
+
     fn value(&self, cell: &Cell) -> Value {
-        if self.options.na.iter().any(|code| code == cell.text) {
+        if self.is_missing_code(cell) {
             return Value::Missing;
         }
         number::classify(cell.text, self.decimal)

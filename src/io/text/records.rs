@@ -30,7 +30,7 @@ impl Cell<'_> {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(in crate::io) struct Record<'a> {
     pub span: Range<usize>,
     pub cells: Vec<Cell<'a>>,
@@ -63,6 +63,8 @@ pub(in crate::io) struct Records<'a> {
     /// Where the next row starts.
     pub at: usize,
     end: usize,
+    /// Whether a row has been begun, and has cells left.
+    in_row: bool,
     /// `None` for runs of spaces and tabs.
     separator: Option<u8>,
     skips_comments: bool,
@@ -84,95 +86,95 @@ impl<'a> Records<'a> {
             Delimiter::Pipe => Some(b'|'),
             Delimiter::Space => None,
         };
-        Self { text, at: span.start, end: span.end, separator, skips_comments, comments: 0 }
+        Self {
+            text,
+            at: span.start,
+            end: span.end,
+            in_row: false,
+            separator,
+            skips_comments,
+            comments: 0,
+        }
     }
 
-    /// Reads the next row into `record`, reusing its storage. False at the end.
-    pub fn read(&mut self, record: &mut Record<'a>) -> bool {
+    /// Passes any comments, and tells where the next row starts. Its cells must then all be taken.
+    pub fn begin_row(&mut self) -> Option<usize> {
         while self.at < self.end {
-            let start = self.at;
-            record.cells.clear();
-            if self.skips_comments && starts_comment(&self.text[start..]) {
-                self.comments += 1;
-                self.at = line_end(self.text, start);
-            } else {
-                while self.cell(&mut record.cells) {}
+            if !(self.skips_comments && starts_comment(&self.text[self.at..])) {
+                self.in_row = true;
+                return Some(self.at);
             }
-            record.span = start..self.at;
-            self.at = (self.at + 1).min(self.text.len());
-            if record.filled() > 0 {
-                return true;
-            }
+            self.comments += 1;
+            self.leave(line_end(self.text, self.at));
         }
-        false
+        None
     }
 
-    /// Reads the next row in one pass if it is `values.len()` bare numbers or `NA`, as most rows of
-    /// a large file are, and returns its cell in the column `wanted`. Any other row is left unread.
-    pub fn read_plain(
+    /// The row's next cell, if `scan` reads the whole of it. That saves looking for its end first.
+    #[inline(always)]
+    pub fn scanned_cell<T>(
         &mut self,
-        values: &mut [f64],
-        wanted: usize,
-        allows_points: bool,
-    ) -> Option<Cell<'a>> {
-        let (bytes, separator) = (self.text.as_bytes(), self.separator?);
-        let mut at = (self.at..self.end).find(|&at| !matches!(bytes[at], b'\n' | b'\r'))?;
-        let (mut text, last) = ("", values.len().checked_sub(1)?);
-        for (column, value) in values.iter_mut().enumerate() {
-            let rest = &bytes[at..];
-            let length;
-            (*value, length) = match rest {
-                [b'N', b'A', ..] => (f64::NAN, 2),
-                _ => fast_float2::parse_partial(rest)
-                    .ok()
-                    .filter(|(value, _): &(f64, _)| value.is_finite())?,
-            };
-            let is_whole = match rest.get(length) {
-                None | Some(b'\n' | b'\r') => column == last,
-                Some(&next) => next == separator && column < last,
-            };
-            if !is_whole || (!allows_points && rest[..length].contains(&b'.')) {
-                return None;
-            }
-            if column == wanted {
-                text = &self.text[at..at + length];
-            }
-            at += length + 1;
+        scan: impl FnOnce(&[u8]) -> Option<(T, usize)>,
+    ) -> Option<(Cell<'a>, T)> {
+        if !self.in_row {
+            return None;
         }
-        self.at = at.min(bytes.len());
-        Some(Cell { text, is_quoted: false })
+        let (bytes, start) = (self.text.as_bytes(), self.after_spaces(self.at));
+        let (found, length) = scan(&bytes[start..])?;
+        let end = start + length;
+        match (*bytes.get(end)?, self.separator) {
+            (next, Some(separator)) if next == separator => self.at = end + 1,
+            (b' ' | b'\t', None) => self.at = end + 1,
+            (b'\n' | b'\r', _) => self.leave(end),
+            _ => return None,
+        }
+        Some((Cell { text: &self.text[start..end], is_quoted: false }, found))
     }
 
-    /// Reads one cell, and tells whether more follow in this row.
-    #[inline]
-    fn cell(&mut self, cells: &mut Vec<Cell<'a>>) -> bool {
-        let bytes = self.text.as_bytes();
-        let start = self.after_spaces(self.at);
-        let (text, end, is_quoted) = match self.quoted(start) {
-            Some((text, end)) => (text, end, true),
-            None => {
-                let rest = &bytes[start..];
-                let length = match self.separator {
-                    Some(separator) => memchr3(separator, b'\n', b'\r', rest),
-                    None => self.text[start..].find([' ', '\t', NO_BREAK_SPACE, '\n', '\r']),
-                };
-                let end = start + length.unwrap_or(rest.len());
-                (&self.text[start..end], end, false)
+    /// The row's next cell.
+    pub fn cell(&mut self) -> Option<Cell<'a>> {
+        while self.in_row {
+            let bytes = self.text.as_bytes();
+            let start = self.after_spaces(self.at);
+            let (text, end, is_quoted) = match self.quoted(start) {
+                Some((text, end)) => (text, end, true),
+                None => {
+                    let rest = &bytes[start..];
+                    let length = match self.separator {
+                        Some(separator) => memchr3(separator, b'\n', b'\r', rest),
+                        None => self.text[start..].find([' ', '\t', NO_BREAK_SPACE, '\n', '\r']),
+                    };
+                    let end = start + length.unwrap_or(rest.len());
+                    (&self.text[start..end], end, false)
+                }
+            };
+            match bytes.get(end) {
+                None | Some(b'\n' | b'\r') => self.leave(end),
+                Some(_) => self.at = end + usize::from(self.separator.is_some()),
             }
-        };
-        if self.separator.is_some() || end > start {
-            cells.push(Cell { text: trim(text), is_quoted });
+            if self.separator.is_some() || end > start {
+                return Some(Cell { text: trim(text), is_quoted });
+            }
         }
-        let has_more = !matches!(bytes.get(end), None | Some(b'\n' | b'\r'));
-        self.at = end + usize::from(has_more && self.separator.is_some());
-        has_more
+        None
     }
 
-    #[inline]
-    fn after_spaces(&self, from: usize) -> usize {
-        if self.text.as_bytes().get(from).is_some_and(u8::is_ascii_graphic) {
-            return from;
+    fn leave(&mut self, line_end: usize) {
+        (self.at, self.in_row) = ((line_end + 1).min(self.text.len()), false);
+    }
+
+    #[inline(always)]
+    fn after_spaces(&self, mut from: usize) -> usize {
+        loop {
+            match self.text.as_bytes().get(from) {
+                Some(b'!'..=b'~') => return from,
+                Some(b' ') => from += 1,
+                _ => return self.after_any_spaces(from),
+            }
         }
+    }
+
+    fn after_any_spaces(&self, from: usize) -> usize {
         let is_space =
             |c| matches!(c, ' ' | NO_BREAK_SPACE) || (c == '\t' && self.separator != Some(b'\t'));
         self.text.len() - self.text[from..].trim_start_matches(is_space).len()
@@ -206,8 +208,15 @@ impl<'a> Iterator for Records<'a> {
     type Item = Record<'a>;
 
     fn next(&mut self) -> Option<Record<'a>> {
-        let mut record = Record::default();
-        self.read(&mut record).then_some(record)
+        loop {
+            let start = self.begin_row()?;
+            let cells = std::iter::from_fn(|| self.cell()).collect();
+            let has_line_end = self.text[..self.at].ends_with(['\n', '\r']);
+            let record = Record { span: start..self.at - usize::from(has_line_end), cells };
+            if record.filled() > 0 {
+                return Some(record);
+            }
+        }
     }
 }
 
@@ -225,6 +234,13 @@ fn trim(text: &str) -> &str {
 /// The position of the first line end at or after `from`, or the end of the text.
 pub(super) fn line_end(text: &str, from: usize) -> usize {
     memchr2(b'\n', b'\r', &text.as_bytes()[from..]).map_or(text.len(), |length| from + length)
+}
+
+/// The number of lines that are not empty.
+pub(super) fn count_lines(text: &str) -> usize {
+    let mut start = 0;
+    let ends = memchr2_iter(b'\n', b'\r', text.as_bytes()).chain([text.len()]);
+    ends.filter(|&end| std::mem::replace(&mut start, end + 1) < end).count()
 }
 
 /// The start of every line but the first.
