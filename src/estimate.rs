@@ -1,12 +1,11 @@
 //! From moments to a fit: choose the penalty and the ridge, run a solver, scale back.
 
 use crate::fit::{Halt, Solution};
-use crate::linalg::with_threads;
-use crate::moments::{Correlations, Moments};
-use crate::problem::Problem;
+use crate::moments::Moments;
+use crate::problem::{Problem, pose};
 use crate::ridge::Ridged;
 use crate::search::{self, Search};
-use crate::{AsMatrix, Error, Fit, Method, Settings, SparseSymmetric};
+use crate::{AsMatrix, Error, Fit, Method, Settings, SparseSymmetric, paper};
 
 /// Estimates a sparse precision matrix from a covariance or correlation matrix.
 ///
@@ -29,11 +28,7 @@ use crate::{AsMatrix, Error, Fit, Method, Settings, SparseSymmetric};
 /// If the matrix is not square, symmetric and finite with a positive diagonal, if a setting is out
 /// of range, if a fixed ridge is too small, if memory is short, or if the monitor cancels.
 pub fn solve(covariance: impl AsMatrix, settings: &Settings) -> Result<Fit, Error> {
-    let covariance = covariance.as_matrix();
-    settings.validate()?;
-    with_threads(settings.n_threads, || {
-        estimate(&Moments::from_covariance(covariance.view(), settings)?, settings)
-    })?
+    pose(Moments::from_covariance, covariance, settings, estimate)
 }
 
 /// Estimates a sparse precision matrix from samples, one in each row. NaN is a missing value.
@@ -50,11 +45,7 @@ pub fn solve(covariance: impl AsMatrix, settings: &Settings) -> Result<Fit, Erro
 /// # Errors
 /// As for [`solve`], and if there are fewer than two samples, an infinite value or a constant column.
 pub fn solve_samples(samples: impl AsMatrix, settings: &Settings) -> Result<Fit, Error> {
-    let samples = samples.as_matrix();
-    settings.validate()?;
-    with_threads(settings.n_threads, || {
-        estimate(&Moments::from_samples(samples.view(), settings)?, settings)
-    })?
+    pose(Moments::from_samples, samples, settings, estimate)
 }
 
 /// Maximum likelihood on a known graph, whose edges are pairs of indices in either order.
@@ -68,55 +59,36 @@ pub fn fit_graph(
     edges: &[(usize, usize)],
     settings: &Settings,
 ) -> Result<Fit, Error> {
-    let covariance = covariance.as_matrix();
-    settings.validate()?;
-    with_threads(settings.n_threads, || {
-        let moments = Moments::from_covariance(covariance.view(), settings)?;
-        let problem = Problem::new(&moments, settings)?;
-        let size = problem.size();
+    pose(Moments::from_covariance, covariance, settings, |problem| {
+        let (size, lam) = (problem.size(), settings.lam.unwrap_or(0.0));
         if let Some(edge) = edges.iter().find(|&&(i, j)| i.max(j) >= size) {
-            return Err(Error::setting(
-                "an edge",
-                format!("{edge:?}"),
-                format!("a pair of indices below {size}"),
-            ));
+            let requirement = format!("a pair of indices below {size}");
+            return Err(Error::setting("an edge", format!("{edge:?}"), requirement));
         }
         let edges: Vec<_> =
             edges.iter().filter(|(i, j)| i != j).map(|&(i, j)| (i.min(j), i.max(j))).collect();
-        let mut ridged = Ridged::new(&problem)?;
-        let solution = ridged.solve(&problem, |ridged| {
-            let init = problem.init(ridged.ridge)?;
-            search::fit_graph(&problem, &ridged.correlations, edges.clone(), init.as_ref())
-        })?;
-        Ok(problem.fit(&solution, settings.lam.unwrap_or(0.0), ridged.ridge, &ridged.notices))
-    })?
+        fit_by(problem, lam, |ridged, init| {
+            search::fit_graph(problem, &ridged.correlations, lam, edges.clone(), init)
+        })
+    })
 }
 
-fn estimate(moments: &Moments, settings: &Settings) -> Result<Fit, Error> {
-    let problem = Problem::new(moments, settings)?;
+fn estimate(problem: &Problem) -> Result<Fit, Error> {
     let lam = problem.lam()?;
-    let mut ridged = Ridged::new(&problem)?;
-    let solution = ridged.solve(&problem, |ridged| {
-        let init = problem.init(ridged.ridge)?;
-        minimize(&problem, &ridged.correlations, lam, init.as_ref())
-    })?;
-    Ok(problem.fit(&solution, lam, ridged.ridge, &ridged.notices))
+    fit_by(problem, lam, |ridged, init| match problem.settings.method {
+        Method::Search => Search::new(problem, &ridged.correlations)?.minimize(lam, init),
+        Method::Paper => paper::descend(problem, &ridged.correlations, lam, init),
+    })
 }
 
-/// Runs the chosen method on the correlation scale.
-pub(crate) fn minimize(
+/// Runs a solver from the warm start, with the ridge that it needs, and scales its solution back.
+pub(crate) fn fit_by(
     problem: &Problem,
-    correlations: &Correlations,
     lam: f64,
-    init: Option<&SparseSymmetric>,
-) -> Result<Solution, Halt> {
-    let (penalty, settings) = (problem.penalty(lam), problem.settings);
-    match settings.method {
-        Method::Search => Search::new(problem, correlations)?.minimize(lam, init),
-
-        Method::Paper => {
-            let stored = correlations.stored(&settings.monitor)?;
-            crate::paper::descend(stored.as_ref().as_ref(), penalty, init, settings)
-        }
-    }
+    solver: impl Fn(&Ridged, Option<&SparseSymmetric>) -> Result<Solution, Halt>,
+) -> Result<Fit, Error> {
+    Ridged::solve(problem, |ridged| {
+        let solution = solver(ridged, problem.init(ridged.ridge)?.as_ref())?;
+        Ok(problem.fit(&solution, lam, ridged.ridge, &ridged.notices))
+    })
 }

@@ -107,6 +107,7 @@ pub(crate) struct Solution {
     pub precision: SparseSymmetric,
     /// The objective at the start and after each iteration.
     pub objectives: Vec<f64>,
+    pub n_iter: usize,
     /// `-log det X + tr(S X)`.
     pub loss: f64,
     pub status: Status,

@@ -2,15 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use crate::estimate::minimize;
 use crate::fit::{Halt, Solution};
-use crate::linalg::with_threads;
+
 use crate::moments::Moments;
-use crate::problem::Problem;
+use crate::problem::{Problem, pose};
 use crate::ridge::Ridged;
 use crate::search::Search;
 use crate::settings::non_negative;
-use crate::{AsMatrix, Error, Fit, Method, Settings, SparseSymmetric, Stage};
+use crate::{AsMatrix, Error, Fit, Method, Settings, SparseSymmetric, Stage, paper};
 
 /// Which penalties a [`path`] visits.
 #[derive(Debug, Clone, PartialEq)]
@@ -45,8 +44,8 @@ pub fn path(
     grid: &Grid,
     settings: &Settings,
 ) -> Result<Vec<Fit>, Error> {
-    let covariance = covariance.as_matrix();
-    fit_all(grid, settings, || Moments::from_covariance(covariance.view(), settings))
+    grid.validate()?;
+    pose(Moments::from_covariance, covariance, settings, |problem| fit_all(problem, grid))
 }
 
 /// [`path`], from samples, one in each row.
@@ -58,22 +57,12 @@ pub fn path_samples(
     grid: &Grid,
     settings: &Settings,
 ) -> Result<Vec<Fit>, Error> {
-    let samples = samples.as_matrix();
-    fit_all(grid, settings, || Moments::from_samples(samples.view(), settings))
+    grid.validate()?;
+    pose(Moments::from_samples, samples, settings, |problem| fit_all(problem, grid))
 }
 
-fn fit_all(
-    grid: &Grid,
-    settings: &Settings,
-    moments: impl FnOnce() -> Result<Moments, Error> + Send,
-) -> Result<Vec<Fit>, Error> {
-    settings.validate()?;
-    grid.validate()?;
-    with_threads(settings.n_threads, || {
-        let moments = moments()?;
-        let problem = Problem::new(&moments, settings)?;
-        Ridged::new(&problem)?.solve(&problem, |ridged| follow(&problem, ridged, grid))
-    })?
+fn fit_all(problem: &Problem, grid: &Grid) -> Result<Vec<Fit>, Error> {
+    Ridged::solve(problem, |ridged| follow(problem, ridged, grid))
 }
 
 fn follow(problem: &Problem, ridged: &Ridged, grid: &Grid) -> Result<Vec<Fit>, Halt> {
@@ -97,7 +86,7 @@ fn follow(problem: &Problem, ridged: &Ridged, grid: &Grid) -> Result<Vec<Fit>, H
         Method::Search => search.follow(&lams, &init, visit)?,
         Method::Paper => {
             for &lam in &lams {
-                let solution = minimize(problem, &ridged.correlations, lam, Some(&init))?;
+                let solution = paper::descend(problem, &ridged.correlations, lam, Some(&init))?;
                 init.clone_from(&solution.precision);
                 if visit(lam, solution)?.is_break() {
                     break;

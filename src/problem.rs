@@ -2,11 +2,29 @@
 
 use std::borrow::Cow;
 
+use ndarray::ArrayView2;
+
 use crate::fit::Solution;
 use crate::labels::{self, Variable};
+use crate::linalg::with_threads;
 use crate::moments::Moments;
 use crate::penalty::Penalty;
-use crate::{Error, Fit, Notice, PenaltyWeights, Settings, SparseSymmetric, Status};
+use crate::{AsMatrix, Error, Fit, Notice, PenaltyWeights, Settings, SparseSymmetric, Status};
+
+/// What every entry point does first: checks the settings, enters the thread pool and reads the
+/// matrix, as samples or as a covariance matrix.
+pub(crate) fn pose<T: Send>(
+    read: fn(ArrayView2<f64>, &Settings) -> Result<Moments, Error>,
+    matrix: impl AsMatrix,
+    settings: &Settings,
+    work: impl FnOnce(&Problem) -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    let matrix = matrix.as_matrix();
+    settings.validate()?;
+    with_threads(settings.n_threads, || {
+        work(&Problem::new(&read(matrix.view(), settings)?, settings)?)
+    })?
+}
 
 pub(crate) struct Problem<'a> {
     pub moments: &'a Moments,
@@ -112,10 +130,10 @@ impl<'a> Problem<'a> {
     pub fn fit(&self, solution: &Solution, lam: f64, ridge: f64, ridge_notices: &[Notice]) -> Fit {
         let offset = self.units_offset(ridge);
         let objectives: Vec<f64> = solution.objectives.iter().map(|l| l + offset).collect();
-        let n_iter = objectives.len() - 1;
+        let (n_iter, last) = (solution.n_iter, objectives.len() - 1);
         let mut notices = [&self.moments.notices, ridge_notices].concat();
         if solution.status != Status::Converged {
-            let last_change = objectives[n_iter.saturating_sub(1)] - objectives[n_iter];
+            let last_change = objectives[last.saturating_sub(1)] - objectives[last];
             notices.push(Notice::NotConverged { n_iter, last_change, residual: solution.residual });
         }
         let n_edges = solution.precision.upper.len() as f64;
@@ -127,7 +145,7 @@ impl<'a> Problem<'a> {
             n_samples: self.moments.n_samples,
             lam,
             ridge,
-            objective: objectives[n_iter],
+            objective: objectives[last],
             objectives,
             ebic: ebic.map(|(n, lam)| n as f64 * (solution.loss + offset + 2.0 * lam * n_edges)),
             n_iter,

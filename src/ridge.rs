@@ -19,7 +19,7 @@ pub(crate) struct Ridged {
 
 impl Ridged {
     /// The fixed ridge, or else the least that makes up for a negative eigenvalue.
-    pub fn new(problem: &Problem) -> Result<Self, Error> {
+    fn new(problem: &Problem) -> Result<Self, Error> {
         let mut notices = Vec::new();
         let ridge = match (problem.settings.ridge, negative_eigenvalue(problem)?) {
             (Ridge::Auto, None) => 0.0,
@@ -42,15 +42,15 @@ impl Ridged {
 
     /// Runs a solver, again with a larger ridge each time that it meets a collinear set.
     pub fn solve<T>(
-        &mut self,
         problem: &Problem,
-        mut solver: impl FnMut(&Self) -> Result<T, Halt>,
+        solver: impl Fn(&Self) -> Result<T, Halt>,
     ) -> Result<T, Error> {
+        let mut ridged = Self::new(problem)?;
         loop {
-            match solver(self) {
+            match solver(&ridged) {
                 Ok(solution) => return Ok(solution),
                 Err(Halt::Failed(error)) => return Err(error),
-                Err(Halt::Collinear(set)) => self.raise(problem, &set)?,
+                Err(Halt::Collinear(set)) => ridged.raise(problem, &set)?,
             }
         }
     }

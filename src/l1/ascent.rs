@@ -10,13 +10,13 @@ use crate::{Error, Settings, SparseSymmetric, Status};
 /// With less than this share of a variable's variance unexplained, `W` is singular up to rounding.
 const LEAST_VARIANCE: f64 = 1e-11;
 
-/// The solution on the correlation scale, and the number of sweeps.
+/// The solution on the correlation scale.
 pub(super) fn maximize(
     s: &Mat<f64>,
     prices: &Mat<f64>,
     init: Option<&SparseSymmetric>,
     settings: &Settings,
-) -> Result<(Solution, usize), Halt> {
+) -> Result<Solution, Halt> {
     let p = s.nrows();
     let diagonal: Vec<f64> = (0..p).map(|i| 1.0 + prices[(i, i)]).collect();
     let cold = SparseSymmetric::new(diagonal.iter().map(|w| w.recip()).collect(), Vec::new());
@@ -48,7 +48,7 @@ pub(super) fn maximize(
         Err(error) => return Err(error.into()),
     };
     let objectives = vec![first.1, last.1.min(first.1)];
-    Ok((Solution { precision, objectives, loss: last.0, status, residual: change }, n_sweeps))
+    Ok(Solution { precision, objectives, n_iter: n_sweeps, loss: last.0, status, residual: change })
 }
 
 struct Dual {

@@ -5,10 +5,10 @@ mod lasso;
 
 use faer::Mat;
 
-use crate::linalg::{require_memory, with_threads};
+use crate::estimate::fit_by;
+use crate::linalg::require_memory;
 use crate::moments::Moments;
-use crate::problem::Problem;
-use crate::ridge::Ridged;
+use crate::problem::{Problem, pose};
 use crate::settings::non_negative;
 use crate::{AsMatrix, Error, Fit, Settings};
 
@@ -26,30 +26,16 @@ pub fn solve_l1(
     penalize_diagonal: bool,
     settings: &Settings,
 ) -> Result<Fit, Error> {
-    let covariance = covariance.as_matrix();
-    settings.validate()?;
     non_negative("alpha", alpha)?;
-    with_threads(settings.n_threads, || {
-        let moments = Moments::from_covariance(covariance.view(), settings)?;
-        let problem = Problem::new(&moments, settings)?;
+    pose(Moments::from_covariance, covariance, settings, |problem| {
         let p = problem.size() as f64;
         require_memory("the graphical lasso", 4.0 * p * p, "use fewer variables")?;
-        let mut ridged = Ridged::new(&problem)?;
-        let (solution, n_sweeps) = ridged.solve(&problem, |ridged| {
+        fit_by(problem, alpha, |ridged, init| {
             let correlations = ridged.correlations.stored(&settings.monitor)?;
-            let prices = prices(&problem, alpha / (1.0 + ridged.ridge), penalize_diagonal);
-            let init = problem.init(ridged.ridge)?;
-            ascent::maximize(&correlations, &prices, init.as_ref(), settings)
-        })?;
-        let mut fit = problem.fit(&solution, alpha, ridged.ridge, &ridged.notices);
-        fit.n_iter = n_sweeps;
-        for notice in &mut fit.notices {
-            if let crate::Notice::NotConverged { n_iter, .. } = notice {
-                *n_iter = n_sweeps;
-            }
-        }
-        Ok(fit)
-    })?
+            let prices = prices(problem, alpha / (1.0 + ridged.ridge), penalize_diagonal);
+            ascent::maximize(&correlations, &prices, init, settings)
+        })
+    })
 }
 
 /// The price of each `|x_ij|` on the correlation scale.

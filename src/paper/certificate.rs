@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::{best_step, trace};
 use crate::linalg::sparse::{Inverse, SelectedInverse};
-use crate::linalg::with_threads;
+
 use crate::moments::{Correlations, Moments};
 use crate::penalty::Penalty;
-use crate::problem::Problem;
+use crate::problem::{Problem, pose};
 use crate::{AsMatrix, Error, Ridge, Settings, SparseSymmetric};
 
 /// Rows judged together.
@@ -55,11 +55,7 @@ pub fn certify(
     precision: &SparseSymmetric,
     settings: &Settings,
 ) -> Result<Certificate, Error> {
-    let covariance = covariance.as_matrix();
-    settings.validate()?;
-    with_threads(settings.n_threads, || {
-        judge(&Moments::from_covariance(covariance.view(), settings)?, precision, settings)
-    })?
+    pose(Moments::from_covariance, covariance, settings, |problem| judge(problem, precision))
 }
 
 /// Judges a precision matrix against samples, one in each row, as [`certify`] does.
@@ -68,19 +64,11 @@ pub fn certify_samples(
     precision: &SparseSymmetric,
     settings: &Settings,
 ) -> Result<Certificate, Error> {
-    let samples = samples.as_matrix();
-    settings.validate()?;
-    with_threads(settings.n_threads, || {
-        judge(&Moments::from_samples(samples.view(), settings)?, precision, settings)
-    })?
+    pose(Moments::from_samples, samples, settings, |problem| judge(problem, precision))
 }
 
-fn judge(
-    moments: &Moments,
-    precision: &SparseSymmetric,
-    settings: &Settings,
-) -> Result<Certificate, Error> {
-    let problem = Problem::new(moments, settings)?;
+fn judge(problem: &Problem, precision: &SparseSymmetric) -> Result<Certificate, Error> {
+    let Problem { moments, settings, .. } = problem;
     let (p, lam) = (problem.size(), problem.lam()?);
     let ridge = match settings.ridge {
         Ridge::Auto => 0.0,

@@ -10,8 +10,9 @@ use super::trace;
 use crate::fit::{COLLINEAR_VARIANCE, Halt, Solution};
 use crate::linalg::require_memory;
 use crate::linalg::sparse::{Elimination, Factor, Inverse, SelectedInverse};
-use crate::penalty::Penalty;
-use crate::{Settings, SparseSymmetric, Status};
+use crate::moments::Correlations;
+use crate::problem::Problem;
+use crate::{SparseSymmetric, Status};
 
 /// This many sweeps visit every entry, whatever the support does.
 const FULL_SWEEPS: usize = 20;
@@ -23,11 +24,14 @@ const SETTLED_CHANGE: f64 = 1e-6;
 
 /// Minimises the objective on the correlation scale. `init` must be positive definite.
 pub(crate) fn descend(
-    correlations: MatRef<f64>,
-    penalty: Penalty,
+    problem: &Problem,
+    correlations: &Correlations,
+    lam: f64,
     init: Option<&SparseSymmetric>,
-    settings: &Settings,
 ) -> Result<Solution, Halt> {
+    let (penalty, settings) = (problem.penalty(lam), problem.settings);
+    let stored = correlations.stored(&settings.monitor)?;
+    let correlations = stored.as_ref().as_ref();
     let (p, monitor) = (correlations.nrows(), &settings.monitor);
     require_memory("the paper's method", p as f64 * p as f64, "use the default method")?;
     let mut w = vec![0.0; p * p];
@@ -60,7 +64,8 @@ pub(crate) fn descend(
         visit = if is_settled && !is_due { Visit::NonZeros } else { Visit::All };
     }
     let residual = current.residual(correlations);
-    Ok(Solution { precision: current.x, objectives, loss: current.loss, status, residual })
+    let n_iter = objectives.len() - 1;
+    Ok(Solution { precision: current.x, objectives, n_iter, loss: current.loss, status, residual })
 }
 
 /// The start, with any variable rescaled whose units are so far off that its steps would cancel.

@@ -25,7 +25,7 @@ pub struct OffDiagonal {
 impl OffDiagonal {
     /// The value of `x_ij` that minimises `-log det X + tr(S X)` with all other entries fixed.
     pub fn minimizer(&self) -> f64 {
-        self.x_ij + self.step_minimizing_step()
+        self.x_ij + self.step_to_minimum()
     }
 
     /// The factor by which `det X` changes when `delta` is added to `x_ij` and `x_ji`. The matrix
@@ -53,7 +53,7 @@ impl OffDiagonal {
     /// The root of `minor s d^2 - linear d + (w - s)` that keeps `X` positive definite, in
     /// whichever of its two forms does not cancel. The first covers `s = 0`.
     #[inline]
-    fn step_minimizing_step(&self) -> f64 {
+    fn step_to_minimum(&self) -> f64 {
         let (s, minor) = (self.s_ij, self.minor());
         let linear = minor + 2.0 * self.w_ij * s;
         let root = (minor * minor + 4.0 * s * s * self.w_ii * self.w_jj).sqrt();
@@ -82,7 +82,7 @@ impl OffDiagonal {
     }
 
     fn compare(&self, edge_cost: f64) -> (f64, f64) {
-        let delta = self.step_minimizing_step();
+        let delta = self.step_to_minimum();
         // Only an inverse that rounding has made singular puts the minimiser out of range.
         let (delta, gain) = self.gain(delta).map_or((0.0, 0.0), |gain| (delta, gain));
         if self.x_ij == 0.0 {

@@ -48,7 +48,7 @@ impl Block {
         self.entries.truncate(most);
     }
 
-    /// Writes the lower triangle of `H = w_ik w_jl + w_il w_jk`. Newton's step solves `H u = W - S`,
+    /// Writes the lower triangle of `H`, the [`curvature`]s. Newton's step solves `H u = W - S`,
     /// and changes an edge by its `u` and a diagonal entry by twice its `u`.
     /// `extra` rows and columns of zeros follow.
     pub fn hessian(&self, w: &Small, extra: usize, out: &mut Small) {
@@ -57,8 +57,14 @@ impl Block {
             let left = w.column(entry.row);
             let right = &w.column(entry.column)[..left.len()];
             for (h, other) in out.column_mut(at)[at..].iter_mut().zip(&self.entries[at..]) {
-                *h = left[other.row] * right[other.column] + left[other.column] * right[other.row];
+                *h = curvature(left, right, other.row, other.column);
             }
         }
     }
+}
+
+/// The Hessian between entries `ij` and `kl`, given columns `i` and `j` of `W`.
+#[inline(always)]
+pub(super) fn curvature(w_i: &[f64], w_j: &[f64], k: usize, l: usize) -> f64 {
+    w_i[k] * w_j[l] + w_i[l] * w_j[k]
 }

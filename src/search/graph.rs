@@ -123,7 +123,8 @@ impl Model {
 
     pub fn solution(&self, objectives: Vec<f64>, status: Status) -> Solution {
         let residual = super::refit::largest(&self.mismatch());
-        Solution { precision: self.precision(), objectives, loss: self.loss, status, residual }
+        let (precision, n_iter) = (self.precision(), objectives.len() - 1);
+        Solution { precision, objectives, n_iter, loss: self.loss, status, residual }
     }
 
     pub fn precision(&self) -> SparseSymmetric {

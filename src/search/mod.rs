@@ -97,7 +97,6 @@ impl<'a> Search<'a> {
             }
             previous = Some(descent);
         }
-
         Ok(())
     }
 
@@ -136,10 +135,11 @@ impl<'a> Search<'a> {
 pub(crate) fn fit_graph(
     problem: &Problem,
     correlations: &Correlations,
+    lam: f64,
     edges: Vec<(usize, usize)>,
     init: Option<&SparseSymmetric>,
 ) -> Result<Solution, Halt> {
-    let penalty = Penalty { lam: problem.settings.lam.unwrap_or(0.0), weights: None };
+    let penalty = Penalty { lam, weights: None };
     let task = Task::new(problem, correlations, penalty, None);
     let mut model = initial::model(&task, edges, init)?;
     let first = model.objective(&task);

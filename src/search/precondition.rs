@@ -6,7 +6,7 @@ use faer::linalg::triangular_solve::{
 use faer::{Mat, MatMut, Par};
 use rayon::prelude::*;
 
-use super::block::Block;
+use super::block::{Block, curvature};
 use super::graph::{Graph, Link, Model};
 use crate::linalg::sparse::{Inverse, Sandwich};
 use crate::linalg::{Small, cholesky, vectorized};
@@ -62,7 +62,7 @@ impl Preconditioner {
         for (at, &(i, j)) in entries.iter().enumerate() {
             let (left, right) = (&w[i * size..][..size], &w[j * size..][..size]);
             for (h, &(k, l)) in hessian.col_as_slice_mut(at)[at..].iter_mut().zip(&entries[at..]) {
-                *h = left[k] * right[l] + left[l] * right[k];
+                *h = curvature(left, right, k, l);
             }
             hessian[(at, at)] *= 1.0 + JITTER;
         }

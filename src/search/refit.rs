@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::Task;
 use super::graph::{Link, Model};
 use super::newton::{NewtonSolver, Step, largest_ratio};
-
 use crate::fit::{COLLINEAR_VARIANCE, Halt};
 use crate::linalg::axpy;
 
