@@ -44,7 +44,12 @@ KINDS = [
     Kind("100 columns, 17 digits", digits="%.17g"),
     Kind("100 columns, whole numbers, 5% NA", digits="%.0f", missing=0.05),
     Kind("100 columns, decimal commas", separator=";", decimal=","),
-    Kind("100 columns, 3 decimals, tabs, row names", digits="%.3f", separator="\t", has_row_names=True),
+    Kind(
+        "100 columns, 3 decimals, tabs, row names",
+        digits="%.3f",
+        separator="\t",
+        has_row_names=True,
+    ),
     Kind("100 columns, as numpy.savetxt writes them", digits="%.18e", separator=" "),
     Kind("5 columns, 6 decimals", columns=5),
     Kind("20,000 columns, 6 decimals", columns=20_000),

@@ -10,6 +10,7 @@ const GIB: f64 = (1u64 << 30) as f64;
 pub enum Error {
     /// A setting is outside its range.
     #[error("{name} is {value}, but it must be {requirement}")]
+    #[non_exhaustive]
     InvalidSetting {
         /// The setting.
         name: &'static str,
@@ -23,6 +24,7 @@ pub enum Error {
     PenaltyUnknown,
     /// A matrix has no rows or no columns.
     #[error("{what} is empty ({rows} x {columns}); give at least one variable")]
+    #[non_exhaustive]
     Empty {
         /// Which matrix.
         what: &'static str,
@@ -35,6 +37,7 @@ pub enum Error {
     #[error(
         "{what} is not square ({rows} x {columns}); give one row and one column for each variable"
     )]
+    #[non_exhaustive]
     NotSquare {
         /// Which matrix.
         what: &'static str,
@@ -45,6 +48,7 @@ pub enum Error {
     },
     /// Two inputs disagree on the number of variables.
     #[error("{what} has size {found}, but there are {expected} variables; make them agree")]
+    #[non_exhaustive]
     SizeMismatch {
         /// Which input.
         what: &'static str,
@@ -58,6 +62,7 @@ pub enum Error {
         "{what} is not symmetric: entry ({}, {}) is {value:?} but its mirror image is {mirror:?}; \
          correct it, or average the matrix with its transpose", row.subscript(), column.subscript()
     )]
+    #[non_exhaustive]
     NotSymmetric {
         /// Which matrix.
         what: &'static str,
@@ -75,6 +80,7 @@ pub enum Error {
         "entry ({}, {}) of {what} is {value:?}, but it must be {requirement}",
         row.subscript(), column.subscript()
     )]
+    #[non_exhaustive]
     InvalidEntry {
         /// Which matrix.
         what: &'static str,
@@ -92,6 +98,7 @@ pub enum Error {
         "the variance of {variable} is {variance:?}, but it must be positive; \
          leave that variable out"
     )]
+    #[non_exhaustive]
     NonPositiveVariance {
         /// The variable.
         variable: Variable,
@@ -103,6 +110,7 @@ pub enum Error {
         "the standard deviation of {variable} is {deviation:.1e}, outside 1e-150 to 1e150; \
          change its units"
     )]
+    #[non_exhaustive]
     ExtremeScale {
         /// The variable.
         variable: Variable,
@@ -111,6 +119,7 @@ pub enum Error {
     },
     /// There are fewer than two samples.
     #[error("found {n_samples} sample(s), but at least 2 are needed, one in each row")]
+    #[non_exhaustive]
     TooFewSamples {
         /// The number of samples.
         n_samples: usize,
@@ -120,6 +129,7 @@ pub enum Error {
         "only {n_complete} of {n_samples} samples have no missing value, but at least 2 are \
          needed; set missing to \"pairwise\", or leave out the emptiest variables"
     )]
+    #[non_exhaustive]
     TooFewComplete {
         /// The samples that have every variable.
         n_complete: usize,
@@ -131,6 +141,7 @@ pub enum Error {
         "{variable} is infinite in sample {sample} (counting from 0); \
          correct it, or mark it as missing with NaN"
     )]
+    #[non_exhaustive]
     InfiniteSample {
         /// The row, from 0.
         sample: usize,
@@ -142,6 +153,7 @@ pub enum Error {
         "{variable} is missing (NaN) in sample {sample} (counting from 0); \
          fill it in, or set missing to \"pairwise\" or \"drop\""
     )]
+    #[non_exhaustive]
     MissingSample {
         /// The row, from 0.
         sample: usize,
@@ -154,6 +166,7 @@ pub enum Error {
          leave it out, or set drop_constant",
         list(variables)
     )]
+    #[non_exhaustive]
     Constant {
         /// The columns with fewer than two distinct values.
         variables: Vec<Variable>,
@@ -166,6 +179,7 @@ pub enum Error {
         "{what} is not positive definite (the factorisation fails at {variable}); \
          give a matrix whose eigenvalues are all positive"
     )]
+    #[non_exhaustive]
     NotPositiveDefinite {
         /// Which matrix.
         what: &'static str,
@@ -178,6 +192,7 @@ pub enum Error {
          drop one of them, raise the ridge or set it to \"auto\"",
         list(variables)
     )]
+    #[non_exhaustive]
     Collinear {
         /// The collinear set.
         variables: Vec<Variable>,
@@ -189,6 +204,7 @@ pub enum Error {
         "the correlation matrix is indefinite (eigenvalue {eigenvalue:.3e}, mostly along {}); \
          set the ridge above {:.3e} or to \"auto\"", list(variables), -eigenvalue
     )]
+    #[non_exhaustive]
     Indefinite {
         /// The variables that weigh most in the offending eigenvector.
         variables: Vec<Variable>,
@@ -200,6 +216,7 @@ pub enum Error {
         "{what} needs {:.1} GiB of memory, but {:.1} GiB is available; {cure}",
         *needed as f64 / GIB, *available as f64 / GIB
     )]
+    #[non_exhaustive]
     TooLarge {
         /// What would have been stored.
         what: String,

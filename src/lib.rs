@@ -36,6 +36,8 @@ mod ridge;
 mod search;
 mod settings;
 mod sparse;
+#[cfg(feature = "cli")]
+mod words;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

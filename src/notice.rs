@@ -9,6 +9,7 @@ use crate::labels::{Variable, list};
 #[non_exhaustive]
 pub enum Notice {
     /// A ridge was added because some variables are linear functions of each other.
+    #[non_exhaustive]
     Collinear {
         /// The collinear set that was met.
         variables: Vec<Variable>,
@@ -16,6 +17,7 @@ pub enum Notice {
         ridge: f64,
     },
     /// A ridge was added because the matrix has a negative eigenvalue.
+    #[non_exhaustive]
     Indefinite {
         /// The variables that weigh most in the offending eigenvector.
         variables: Vec<Variable>,
@@ -25,11 +27,13 @@ pub enum Notice {
         ridge: f64,
     },
     /// Constant columns were left out.
+    #[non_exhaustive]
     DroppedConstant {
         /// The columns with fewer than two distinct values.
         variables: Vec<Variable>,
     },
     /// Samples with missing values were left out.
+    #[non_exhaustive]
     DroppedSamples {
         /// The samples that were left out.
         n_dropped: usize,
@@ -37,6 +41,7 @@ pub enum Notice {
         n_samples: usize,
     },
     /// Values are missing, and each correlation used the samples that have both variables.
+    #[non_exhaustive]
     MissingValues {
         /// The number of missing values.
         n_missing: usize,
@@ -49,6 +54,7 @@ pub enum Notice {
     },
     /// Some pairs share too few samples for a correlation. Each was given the strongest
     /// correlation that a third variable implies, which is no evidence for an edge.
+    #[non_exhaustive]
     LittleOverlap {
         /// The number of such pairs.
         n_pairs: usize,
@@ -56,6 +62,7 @@ pub enum Notice {
         example: [Variable; 2],
     },
     /// The solver stopped before it converged.
+    #[non_exhaustive]
     NotConverged {
         /// The iterations that were run.
         n_iter: usize,

@@ -94,6 +94,16 @@ impl SparseSymmetric {
         self.upper.iter().map(|&(i, j, _)| (i, j)).collect()
     }
 
+    /// For each row, its entries off the diagonal as `(column, value)`.
+    pub(crate) fn neighbours(&self) -> Vec<Vec<(usize, f64)>> {
+        let mut rows = vec![Vec::new(); self.size()];
+        for &(i, j, value) in &self.upper {
+            rows[i].push((j, value));
+            rows[j].push((i, value));
+        }
+        rows
+    }
+
     /// The diagonal, then the entries above it.
     pub(crate) fn values(&self) -> Vec<f64> {
         self.diagonal.iter().copied().chain(self.upper.iter().map(|entry| entry.2)).collect()

@@ -148,10 +148,8 @@ def bootstrap(
 
 
 def _combine(fit: Fit, refits: list[Fit], n_columns: int, confidence: float) -> Bootstrap:
-    own_keys, (seen_keys, seen_frequency) = (
-        pair_keys(fit, n_columns),
-        frequencies(refits, n_columns),
-    )
+    own_keys = pair_keys(fit, n_columns)
+    seen_keys, seen_frequency = frequencies(refits, n_columns)
     keys = np.union1d(own_keys, seen_keys)
     frequency, partial = np.zeros((2, len(keys)))
     frequency[np.searchsorted(keys, seen_keys)] = seen_frequency

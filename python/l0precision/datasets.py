@@ -1,13 +1,13 @@
 """Synthetic precision matrices and Gaussian samples, for simulation studies."""
 
 import math
-from numbers import Integral
 from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_array, triu
 from scipy.sparse.linalg import eigsh
 
+from ._arguments import check_count
 from ._factor import BLOCK, Factor, as_sparse
 from ._gaussian import sparse
 from ._inputs import Floats, Integers, MatrixLike
@@ -50,9 +50,9 @@ def make_precision(
         A positive number. The smaller, the stronger the partial correlations.
     random_state : int or numpy.random.Generator, optional
     """
-    p, rng = _count("n_features", n_features, 1), np.random.default_rng(random_state)
+    p, rng = check_count("n_features", n_features, 1), np.random.default_rng(random_state)
     if kind in ("random", "preferential"):
-        count = p - 1 if n_edges is None else _count("n_edges", n_edges, 0, p * (p - 1) // 2)
+        count = p - 1 if n_edges is None else check_count("n_edges", n_edges, 0, p * (p - 1) // 2)
         pairs = (_random if kind == "random" else _preferential)(p, count, rng)
     else:
         pairs = _regular(kind, p)
@@ -95,17 +95,10 @@ def sample_gaussian(precision: MatrixLike, n_samples: int, *, random_state: Seed
     """
     matrix = as_sparse(precision, "precision")
     factor, rng = Factor(matrix, "precision"), np.random.default_rng(random_state)
-    samples = np.empty((_count("n_samples", n_samples, 1), matrix.shape[0]))
+    samples = np.empty((check_count("n_samples", n_samples, 1), matrix.shape[0]))
     for block in np.array_split(samples, min(n_samples, 1 + samples.size // BLOCK)):
         block[:] = factor.colour(rng.standard_normal(block.shape).T).T
     return samples
-
-
-def _count(name: str, value: int, least: int, most: float = math.inf) -> int:
-    if not (isinstance(value, Integral) and least <= int(value) <= most):
-        allowed = f"at least {least}" if most == math.inf else f"from {least} to {most}"
-        raise ValueError(f"{name} is {value!r}, but it must be an integer, {allowed}")
-    return int(value)
 
 
 def _random(p: int, n_edges: int, rng: np.random.Generator) -> Integers:

@@ -8,6 +8,7 @@ use clap_complete::Shell;
 
 use crate::io::ReadOptions;
 use crate::io::write::{GraphFormat, MatrixFormat};
+use crate::words::{CORRELATIONS, METHODS, MISSING};
 use crate::{Correlation, Grid, Method, Missing, Ridge, Settings};
 
 const EXAMPLES: &str = "\
@@ -151,19 +152,10 @@ pub(super) struct JobArguments {
     pub quiet: bool,
 
     /// Pearson's correlation, or one based on ranks for data that are not Gaussian
-    #[arg(long, help_heading = "Samples", default_value = "pearson", value_name = "KIND", value_parser = choice(&[
-        ("pearson", Correlation::Pearson),
-        ("spearman", Correlation::Spearman),
-        ("kendall", Correlation::Kendall),
-        ("nonparanormal", Correlation::Nonparanormal),
-    ]))]
+    #[arg(long, help_heading = "Samples", default_value = "pearson", value_name = "KIND", value_parser = choice(&CORRELATIONS))]
     pub correlation: Correlation,
     /// Use the samples that have both variables, drop incomplete samples, or refuse them
-    #[arg(long, help_heading = "Samples", default_value = "pairwise", value_name = "HOW", value_parser = choice(&[
-        ("pairwise", Missing::Pairwise),
-        ("drop", Missing::Drop),
-        ("error", Missing::Error),
-    ]))]
+    #[arg(long, help_heading = "Samples", default_value = "pairwise", value_name = "HOW", value_parser = choice(&MISSING))]
     pub missing: Missing,
     /// Leave constant columns out instead of refusing them
     #[arg(long, help_heading = "Samples")]
@@ -173,10 +165,7 @@ pub(super) struct JobArguments {
     pub assume_centered: bool,
 
     /// A search over graphs, or the published coordinate descent
-    #[arg(long, help_heading = "Solver", default_value = "search", value_parser = choice(&[
-        ("search", Method::Search),
-        ("paper", Method::Paper),
-    ]))]
+    #[arg(long, help_heading = "Solver", default_value = "search", value_parser = choice(&METHODS))]
     pub method: Method,
     /// The stopping tolerance
     #[arg(long, help_heading = "Solver", default_value_t = Settings::default().tol)]

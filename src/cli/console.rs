@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
 use super::failure::{Failure, with_flags};
-use crate::{Monitor, Notice, Progress, Stage};
+use crate::{Monitor, Notice, Progress, Stage, words};
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is not a failure.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
@@ -73,16 +73,12 @@ impl Console {
 }
 
 fn draw(bar: &ProgressBar, shown: &mut Option<Stage>, progress: &Progress) {
-    let label = match progress.stage {
-        Stage::Working => return bar.tick(),
-        // Once a path is under way, its own bar says more than those of its fits.
-        stage if *shown == Some(Stage::Path) && stage != Stage::Path => return bar.tick(),
-        Stage::Moments => "correlations",
-        Stage::Start => "first graph",
-        Stage::Scan => "checking pairs",
-        Stage::Iteration => "iteration",
-        Stage::Path => "path",
-    };
+    // Once a path is under way, its own bar says more than those of its fits.
+    let is_inside_path = *shown == Some(Stage::Path) && progress.stage != Stage::Path;
+    if is_inside_path || progress.stage == Stage::Working {
+        return bar.tick();
+    }
+    let label = words::stage(progress.stage);
     if shown.replace(progress.stage) != Some(progress.stage) {
         let count = if progress.total.is_some() { "[{bar:24}] {pos}/{len}" } else { "{pos}" };
         let template = format!("{{spinner}} {{elapsed}} {label} {count} {{wide_msg}}");

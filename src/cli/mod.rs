@@ -10,11 +10,13 @@ mod outputs;
 mod path;
 
 use std::ffi::OsString;
+use std::panic::{self, AssertUnwindSafe};
 
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command};
 use self::failure::Failure;
+use crate::words;
 
 const DONE: u8 = 0;
 const BAD_INPUT: u8 = 1;
@@ -31,7 +33,10 @@ pub fn run(args: Vec<OsString>) -> u8 {
             return if message.use_stderr() { BAD_USAGE } else { DONE };
         }
     };
-    match execute(command) {
+    // A panic is reported as any other failure is.
+    panic::set_hook(Box::new(|_| {}));
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| execute(command)));
+    match outcome.unwrap_or_else(|panic| Err(Failure::input(words::internal_error(&*panic)))) {
         Ok(true) => DONE,
         Ok(false) => NOT_CONVERGED,
         Err(failure) => {

@@ -6,7 +6,7 @@ use super::error::{Result, excerpt, refuse};
 use super::format::Parsed;
 use super::source::{require_sparse_table, require_table};
 use super::table::Table;
-use super::text::{line_number, parse_number};
+use super::text::{line_of, parse_number};
 
 /// The entries of a coordinate file, from 0, sorted, each place at most once.
 pub(super) struct Entries {
@@ -79,16 +79,12 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn line_of(&self, part: &str) -> usize {
-        line_number(self.text, part.as_ptr().addr() - self.text.as_ptr().addr())
-    }
-
     fn value(&self, word: &str) -> Result<f64> {
         match parse_number(word).or_else(|| word.parse().ok()) {
             Some(value) => Ok(value),
             None => refuse!(
                 "line {}: {} is not a number; correct it, or see if the file was cut short",
-                self.line_of(word),
+                line_of(self.text, word),
                 excerpt(word)
             ),
         }
@@ -145,7 +141,7 @@ impl<'a> Reader<'a> {
             refuse!(
                 "line {}: expected a row from 1 to {rows}, a column from 1 to {columns} and a \
                  value, but found {}",
-                self.line_of(line),
+                line_of(self.text, line),
                 excerpt(line)
             );
         };

@@ -6,8 +6,9 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+};
 use faer::prelude::*;
 use faer::{Accum, Par};
 use rayon::prelude::*;
@@ -157,6 +158,13 @@ fn for_each_panel(matrix: MatMut<f64>, work: impl Fn(usize, MatMut<f64>) + Sync)
 /// The log determinant of the matrix that has this Cholesky factor.
 pub(crate) fn log_det_of_factor(factor: MatRef<f64>) -> f64 {
     2.0 * factor.diagonal().column_vector().iter().map(|d| d.ln()).sum::<f64>()
+}
+
+/// Multiplies `vector` by the inverse of the matrix that has this Cholesky factor.
+pub(crate) fn solve_with_factor(factor: MatRef<f64>, vector: &mut [f64]) {
+    let mut column = ColMut::from_slice_mut(vector).as_mat_mut();
+    solve_lower_triangular_in_place(factor, column.rb_mut(), Par::Seq);
+    solve_upper_triangular_in_place(factor.transpose(), column, Par::Seq);
 }
 
 /// The inverse, exactly symmetric, of the matrix whose Cholesky factor is in this lower triangle.

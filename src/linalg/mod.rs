@@ -12,6 +12,7 @@ mod vector;
 
 pub(crate) use dense::{
     cholesky, column_panels, gram, invert_factor, log_det_of_factor, mirror_lower,
+    solve_with_factor,
 };
 pub(crate) use memory::require_memory;
 pub(crate) use small::Small;

@@ -1,16 +1,14 @@
 //! Whether a correlation matrix is indefinite, by how much, and where.
 
 use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
-};
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::prelude::*;
 use faer::{Accum, Par};
 use rayon::prelude::*;
 
 use super::lanczos::lowest;
 use crate::fit::COLLINEAR_VARIANCE;
-use crate::linalg::{cholesky, column_panels, require_memory};
+use crate::linalg::{cholesky, column_panels, require_memory, solve_with_factor};
 use crate::{Error, Monitor};
 
 /// Columns factored together.
@@ -47,9 +45,7 @@ pub(crate) fn negative_direction(
     }
     let inverted = lowest(p, monitor, |v, out| {
         out.iter_mut().zip(v).for_each(|(out, v)| *out = -v);
-        let mut out = ColMut::from_slice_mut(out).as_mat_mut();
-        solve_lower_triangular_in_place(factor.as_ref(), out.rb_mut(), Par::Seq);
-        solve_upper_triangular_in_place(factor.transpose(), out, Par::Seq);
+        solve_with_factor(factor.as_ref(), out);
     })?;
     let eigenvalue = (-inverted.value.recip() - shift).min(-COLLINEAR_VARIANCE);
     Ok(Some((eigenvalue, heaviest(&inverted.vector))))

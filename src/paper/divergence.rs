@@ -40,11 +40,7 @@ impl Watch {
         if n_sweeps < FIRST_LOOK {
             return Ok(());
         }
-        let mut neighbours = vec![Vec::new(); x.size()];
-        for &(i, j, _) in &x.upper {
-            neighbours[i].push(j);
-            neighbours[j].push(i);
-        }
+        let neighbours = x.neighbours();
         let mut growing = (0..x.size()).filter(|&j| x.diagonal[j] > GROWTH * earlier[j]);
         let set = growing.find_map(|j| collinear_set(correlations, j, &neighbours[j]));
         set.map_or(Ok(()), Err)
@@ -60,7 +56,8 @@ pub(super) fn around_largest(x: &SparseSymmetric) -> Halt {
 }
 
 /// `j` and the neighbours that determine it, if they do.
-fn collinear_set(correlations: MatRef<f64>, j: usize, neighbours: &[usize]) -> Option<Halt> {
+fn collinear_set(correlations: MatRef<f64>, j: usize, neighbours: &[(usize, f64)]) -> Option<Halt> {
+    let neighbours: Vec<usize> = neighbours.iter().map(|entry| entry.0).collect();
     let k = neighbours.len();
     // The neighbours may be collinear among themselves.
     let jitter = |a, b| if a == b { 1e-3 * COLLINEAR_VARIANCE } else { 0.0 };

@@ -18,14 +18,9 @@ pub(super) fn distances(
     samples: ArrayView2<f64>,
 ) -> Result<(Vec<f64>, Vec<f64>), Error> {
     let p = precision.size();
-    let mut neighbours = vec![Vec::new(); p];
-    for &(i, j, value) in &precision.upper {
-        neighbours[i].push((j, value));
-        neighbours[j].push((i, value));
-    }
     let mut sample = Sample {
         diagonal: &precision.diagonal,
-        neighbours,
+        neighbours: precision.neighbours(),
         centred: vec![0.0; p],
         states: vec![State::Observed; p],
     };

@@ -1,6 +1,5 @@
 //! Running Rust work from Python: no GIL held, Ctrl-C heard, progress shown, no panic let through.
 
-use std::any::Any;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -13,7 +12,7 @@ use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use super::settings::Options;
-use crate::{Error, Monitor, Progress, Settings, Stage};
+use crate::{Error, Monitor, Progress, Settings, Stage, words};
 
 const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 const BETWEEN_MINOR_REPORTS: Duration = Duration::from_secs(1);
@@ -105,14 +104,7 @@ fn show(py: Python<'_>, line: &str) -> PyResult<()> {
 }
 
 fn describe(progress: &Progress) -> String {
-    let stage = match progress.stage {
-        Stage::Moments => "correlations",
-        Stage::Start => "first graph",
-        Stage::Scan => "scan of all pairs",
-        Stage::Iteration => "iteration",
-        Stage::Path => "penalty",
-        Stage::Working => "step",
-    };
+    let stage = words::stage(progress.stage);
     let total = progress.total.map(|total| format!(" of {total}")).unwrap_or_default();
     let state = progress.objective.zip(progress.n_edges);
     let state =
@@ -121,18 +113,12 @@ fn describe(progress: &Progress) -> String {
 }
 
 fn raise<T>(outcome: thread::Result<Result<T, Error>>) -> PyResult<T> {
-    outcome.map_err(internal_error)?.map_err(|error| match error {
+    // pyo3's own `PanicException` is no `Exception`, so it would pass through every handler.
+    let outcome =
+        outcome.map_err(|panic| PyRuntimeError::new_err(words::internal_error(&*panic)))?;
+    outcome.map_err(|error| match error {
         Error::TooLarge { .. } => PyMemoryError::new_err(error.to_string()),
         Error::Threads(_) | Error::Cancelled => PyRuntimeError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     })
-}
-
-/// pyo3's own `PanicException` is no `Exception`, so it would pass through every handler.
-fn internal_error(panic: Box<dyn Any + Send>) -> PyErr {
-    let text = panic.downcast_ref::<String>().map(String::as_str);
-    let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-    PyRuntimeError::new_err(format!(
-        "internal error in l0precision ({text}); please report it, with the input"
-    ))
 }

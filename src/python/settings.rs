@@ -7,17 +7,8 @@ use pyo3::types::PyDict;
 
 use super::matrices::Symmetric;
 use super::run::run;
-use crate::{Correlation, Grid, Method, Missing, PenaltyWeights, Ridge, Settings};
-
-const METHODS: [(&str, Method); 2] = [("search", Method::Search), ("paper", Method::Paper)];
-const CORRELATIONS: [(&str, Correlation); 4] = [
-    ("pearson", Correlation::Pearson),
-    ("spearman", Correlation::Spearman),
-    ("kendall", Correlation::Kendall),
-    ("nonparanormal", Correlation::Nonparanormal),
-];
-const MISSING: [(&str, Missing); 3] =
-    [("pairwise", Missing::Pairwise), ("drop", Missing::Drop), ("error", Missing::Error)];
+use crate::words::{CORRELATIONS, METHODS, MISSING};
+use crate::{Grid, PenaltyWeights, Ridge, Settings};
 
 const NUMBER: &str = "a number";
 const COUNT: &str = "a positive integer";

@@ -1,15 +1,12 @@
 //! Approximate inverses of the Hessian `V -> W V W` on the graph.
 
-use faer::linalg::triangular_solve::{
-    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
-};
-use faer::{Mat, MatMut, Par};
+use faer::Mat;
 use rayon::prelude::*;
 
 use super::block::{Block, curvature};
 use super::graph::{Graph, Link, Model};
 use crate::linalg::sparse::{Inverse, Sandwich};
-use crate::linalg::{Small, cholesky, vectorized};
+use crate::linalg::{Small, cholesky, solve_with_factor, vectorized};
 use crate::moments::Correlations;
 
 /// The size of a block: larger ones save fewer iterations than they cost.
@@ -113,16 +110,7 @@ impl Preconditioner {
             }
             Self::Exact(factor) => {
                 v.copy_from_slice(r);
-                solve_lower_triangular_in_place(
-                    factor.as_ref(),
-                    MatMut::from_column_major_slice_mut(v, r.len(), 1),
-                    Par::Seq,
-                );
-                solve_upper_triangular_in_place(
-                    factor.transpose(),
-                    MatMut::from_column_major_slice_mut(v, r.len(), 1),
-                    Par::Seq,
-                );
+                solve_with_factor(factor.as_ref(), v);
             }
         }
         v[..size].iter_mut().for_each(|u| *u *= 2.0);

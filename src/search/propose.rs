@@ -4,13 +4,14 @@
 //! of the new graph's dual problem, so the fall in `log(unexplained variance)` is an upper bound on
 //! the gain of the change. What fails the bound cannot help; the best of the rest is proposed.
 
+use rayon::prelude::*;
+
 use super::Task;
 use super::best::Best;
 use super::graph::Model;
 use super::regression::Regression;
 use super::view::{Covariance, Rows};
 use crate::Error;
-use rayon::prelude::*;
 
 /// Above this degree the regression costs too much, and the node is regressed on no neighbour.
 const MOST_REGRESSORS: usize = 64;

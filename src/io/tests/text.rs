@@ -218,7 +218,7 @@ fn counters_and_unlabelled_totals_are_left_out() {
 #[test]
 fn scanned_cells_read_as_others_do() {
     let mut rng = fastrand::Rng::with_seed(0);
-    let cells = ["1.5", "-2", "0.125", "1e3", "4.25E-2", "NA", "", " 3", "-99", "\"8\""];
+    let cells = ["1.5", "-2", "0.125", "1e3", "4.25E-02", "1.234", "NA", "", " 3", "-99", "\"8\""];
     for (separator, line_end, mark) in [(",", "\n", "."), ("\t", "\r\n", "."), (";", "\r", ",")] {
         let mut row = || [(); 3].map(|()| cells[rng.usize(..cells.len())]);
         let rows: Vec<_> = (0..300).map(|_| row().join("|").replace('.', mark)).collect();
@@ -229,4 +229,14 @@ fn scanned_cells_read_as_others_do() {
         });
         assert_eq!(scanned, cut);
     }
+}
+
+#[test]
+fn one_sure_decimal_mark_settles_a_file_of_unsure_ones() {
+    let rows =
+        |count: usize| "1,234;-22,500;3,125;7,000;8,111;9,222;1,333;4,444;5,555\n".repeat(count);
+    let file = |number: &str| rows(9) + &rows(1).replace("3,125", number) + &rows(9);
+    assert_refused(file("3,126"), "--no-header", &["--decimal"]);
+    assert_eq!(read(file("0,125"), "--no-header").0.values[(9, 2)], 0.125);
+    assert_eq!(read(file("0.5"), "--no-header").0.values[(9, 1)], -22_500.0);
 }

@@ -8,11 +8,13 @@ use rayon::prelude::*;
 
 use super::Document;
 use super::layout::Layout;
+use super::lines::{count_lines, line_end};
 use super::marks::Marks;
-use super::number::{self, Value};
-use super::records::{Cell, Records, count_lines, line_end};
+use super::number::{Value, is_unsure};
+use super::records::{Cell, Records};
+use super::scan::{self, Scanned};
 use crate::io::error::{Notes, Result, count, excerpt, refuse};
-use crate::io::options::{Decimal, Delimiter};
+use crate::io::options::Delimiter;
 use crate::io::source::require_table;
 
 /// The size of one thread's share. Tiny in tests, so that they cross its boundaries.
@@ -22,8 +24,8 @@ const CHUNK_BYTES: usize = if cfg!(test) { 64 } else { 1 << 20 };
 pub(super) struct Body<'a> {
     /// Row after row, with NaN for whatever is not a number.
     pub values: Vec<f64>,
-    /// Each row's cell in the label column.
-    pub labels: Vec<Cell<'a>>,
+    /// Where each row starts in the text.
+    pub starts: Vec<usize>,
     /// For the columns that have words: how many, and the first.
     pub words: BTreeMap<usize, (usize, &'a str)>,
     pub marks: Marks<'a>,
@@ -69,14 +71,14 @@ pub(super) fn read<'a>(document: &Document<'a>, layout: &Layout) -> Result<Body<
                 count(layout.needed, "column")
             );
         }
-        let filled = body.labels.len() * width;
+        let filled = body.starts.len() * width;
         if filled < start {
-            values.copy_within(start..start + part.labels.len() * width, filled);
+            values.copy_within(start..start + part.starts.len() * width, filled);
         }
         start += room * width;
         body.extend(part);
     }
-    values.truncate(body.labels.len() * width);
+    values.truncate(body.starts.len() * width);
     Ok(Body { values, ..body })
 }
 
@@ -99,16 +101,14 @@ fn read_chunk<'a>(
 ) -> Body<'a> {
     let (mut part, mut records) = (Body::default(), document.records(span));
     while let Some(start) = records.begin_row() {
-        let row = values.chunks_mut(layout.width).nth(part.labels.len()).unwrap_or_default();
-        match part.read_row(document, &mut records, row, layout.label_column) {
-            Row { filled: 0, .. } => {}
-            Row { cells, filled, label: Some(label) }
-                if cells >= layout.needed && filled <= layout.width =>
-            {
+        let row = values.chunks_mut(layout.width).nth(part.starts.len()).unwrap_or_default();
+        match part.read_row(document, &mut records, row) {
+            (_, 0) => {}
+            (cells, filled) if cells >= layout.needed && filled <= layout.width => {
                 row.iter_mut().skip(cells).for_each(|value| *value = f64::NAN);
-                part.labels.push(label);
+                part.starts.push(start);
             }
-            Row { cells, .. } => {
+            (cells, _) => {
                 part.ragged = Some((start..records.at, cells));
                 break;
             }
@@ -117,50 +117,45 @@ fn read_chunk<'a>(
     Body { comments: records.comments, end: records.at, ..part }
 }
 
-#[derive(Default)]
-struct Row<'a> {
-    cells: usize,
-    /// The number of cells, not counting blank ones at the end.
-    filled: usize,
-    label: Option<Cell<'a>>,
-}
-
 impl<'a> Body<'a> {
+    /// Returns the number of cells, and their number without the blank ones at the end.
     fn read_row(
         &mut self,
         document: &Document<'a>,
         records: &mut Records<'a>,
         values: &mut [f64],
-        label_column: usize,
-    ) -> Row<'a> {
-        let allowed = [
-            document.decimal != Some(Decimal::Comma),
-            document.decimal != Some(Decimal::Point) && document.delimiter != Delimiter::Comma,
-        ];
-        let mut row = Row::default();
+    ) -> (usize, usize) {
+        let (mut cells, mut filled) = (0, 0);
         loop {
-            let (cell, value) = match records.scanned_cell(|rest| number::leading(rest, allowed)) {
-                Some((cell, _)) if document.is_missing_code(&cell) => (cell, f64::NAN),
-                Some((cell, number)) => {
-                    self.marks.see(cell.text, &number);
-                    (cell, number.value)
-                }
-                None => match records.cell() {
-                    Some(cell) => (cell, self.read_cell(document, row.cells, &cell)),
-                    None => return row,
-                },
-            };
-            if let Some(slot) = values.get_mut(row.cells) {
-                *slot = value;
-            }
-            if row.cells == label_column {
-                row.label = Some(cell);
-            }
-            row.cells += 1;
-            if !cell.text.is_empty() {
-                row.filled = row.cells;
-            }
+            let scanned = self.scan(document, records, values.get_mut(cells..).unwrap_or_default());
+            cells += scanned;
+            filled = if scanned > 0 { cells } else { filled };
+            let Some(cell) = records.cell() else { return (cells, filled) };
+            let value = self.read_cell(document, cells, &cell);
+            values.get_mut(cells).into_iter().for_each(|slot| *slot = value);
+            cells += 1;
+            filled = if cell.text.is_empty() { filled } else { cells };
         }
+    }
+
+    /// Reads the cells that tell nothing new about the file, which are nearly all.
+    #[inline(never)]
+    fn scan(&self, document: &Document, records: &mut Records, values: &mut [f64]) -> usize {
+        let cuts_at = |mark: u8| mark == b',' && document.delimiter == Delimiter::Comma;
+        let (mark, is_sure) = self.marks.known().filter(|known| !cuts_at(known.0)).unzip();
+        records.scan_cells(
+            values,
+            #[inline(always)]
+            |rest| {
+                let Some(Scanned { value, length, mark_at }) = scan::number(rest, mark) else {
+                    return rest.starts_with(b"NA").then_some((f64::NAN, 2));
+                };
+                let text = &rest[..length];
+                let is_news =
+                    is_sure == Some(false) && mark_at.is_some_and(|at| !is_unsure(text, at));
+                (!is_news && !document.is_missing_code(text)).then_some((value, length))
+            },
+        )
     }
 
     fn read_cell(&mut self, document: &Document, column: usize, cell: &Cell<'a>) -> f64 {
@@ -181,7 +176,7 @@ impl<'a> Body<'a> {
     }
 
     fn extend(&mut self, later: Self) {
-        self.labels.extend(later.labels);
+        self.starts.extend(later.starts);
         for (column, (words, first)) in later.words {
             self.words.entry(column).or_insert((0, first)).0 += words;
         }

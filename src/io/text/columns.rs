@@ -1,5 +1,7 @@
 //! Telling measurements from IDs, dates and text.
 
+use std::iter::from_fn;
+
 use ndarray::{Array2, ArrayView1};
 
 use super::Document;
@@ -31,7 +33,7 @@ const DATE_ENDINGS: [&str; 4] = ["date", "datetime", "timestamp", "datum"];
 const ROWS_TO_TELL: usize = 10;
 
 pub(super) fn into_table(document: &Document, layout: Layout, body: Body, format: String) -> Table {
-    let values = Array2::from_shape_vec((body.labels.len(), layout.width), body.values)
+    let values = Array2::from_shape_vec((body.starts.len(), layout.width), body.values)
         .expect("every row was padded to the width");
     let role = |(j, values): (usize, ArrayView1<f64>)| {
         let name = layout.names.as_ref().map(|names| names[j].as_str());
@@ -43,10 +45,16 @@ pub(super) fn into_table(document: &Document, layout: Layout, body: Body, format
     };
     let roles: Vec<Role> = values.columns().into_iter().enumerate().map(role).collect();
     let has_labels = matches!(roles[layout.label_column], Role::Text(_) | Role::Identifier(_));
+    let label = |&start: &usize| {
+        let mut records = document.records(start..start + 1);
+        let cell =
+            records.begin_row().and_then(|_| from_fn(|| records.cell()).nth(layout.label_column));
+        cell.as_ref().map(Cell::name).unwrap_or_default()
+    };
     Table {
         roles,
+        row_names: has_labels.then(|| body.starts.iter().map(label).collect()),
         names: layout.names,
-        row_names: has_labels.then(|| body.labels.iter().map(Cell::name).collect()),
         ..Table::of_numbers(values, format)
     }
 }

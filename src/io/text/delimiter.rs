@@ -1,7 +1,7 @@
 //! Finding what separates cells: the choice under which most of the text reads as numbers.
 
+use super::lines::line_end;
 use super::number::Value;
-use super::records::line_end;
 use super::{Document, head};
 use crate::io::options::Delimiter;
 

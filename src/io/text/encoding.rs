@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::records::line_number;
+use super::lines::line_number;
 use crate::io::error::{Notes, Result, refuse};
 
 /// How much of the file shows whether it is text.

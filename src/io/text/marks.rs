@@ -32,6 +32,17 @@ impl<'a> Marks<'a> {
         self.decorated = self.decorated.or(later.decorated);
     }
 
+    /// The mark that has been seen, and whether it surely is a decimal mark.
+    pub fn known(&self) -> Option<(u8, bool)> {
+        match (self.sure, self.unsure) {
+            ([Some(_), _], _) => Some((b'.', true)),
+            ([_, Some(_)], _) => Some((b',', true)),
+            (_, [Some(_), _]) => Some((b'.', false)),
+            (_, [_, Some(_)]) => Some((b',', false)),
+            _ => None,
+        }
+    }
+
     pub fn has_decimal_commas(&self) -> bool {
         self.sure[Decimal::Comma as usize].is_some()
     }

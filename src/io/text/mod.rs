@@ -3,21 +3,23 @@
 mod body;
 mod columns;
 mod delimiter;
-mod digits;
 mod encoding;
 mod footer;
 mod head;
 mod layout;
+mod lines;
 mod marks;
 mod number;
 mod records;
+mod scan;
 mod triangle;
 
 use std::ops::Range;
 
 pub(super) use encoding::decode;
+pub(super) use lines::{line_number, line_of};
 pub(super) use number::{is_number, parse_number};
-pub(super) use records::{Record, Records, line_number};
+pub(super) use records::{Record, Records};
 
 use self::number::Value;
 use self::records::Cell;
@@ -47,12 +49,12 @@ impl<'a> Document<'a> {
     }
 
     #[inline]
-    fn is_missing_code(&self, cell: &Cell) -> bool {
-        self.options.na.iter().any(|code| code == cell.text)
+    fn is_missing_code(&self, text: &[u8]) -> bool {
+        self.options.na.iter().any(|code| code.as_bytes() == text)
     }
 
     fn value(&self, cell: &Cell) -> Value {
-        if self.is_missing_code(cell) {
+        if self.is_missing_code(cell.text.as_bytes()) {
             return Value::Missing;
         }
         number::classify(cell.text, self.decimal)
@@ -69,9 +71,8 @@ impl<'a> Document<'a> {
         record.cells.iter().any(|cell| self.number(cell).is_some())
     }
 
-    /// The line on which `part` of the text starts.
     fn line_of(&self, part: &str) -> usize {
-        line_number(self.text, part.as_ptr().addr() - self.text.as_ptr().addr())
+        line_of(self.text, part)
     }
 
     /// "line 3 ('the start of it')".
@@ -86,7 +87,7 @@ impl<'a> Document<'a> {
 }
 
 pub(super) fn read(text: &str, options: &ReadOptions, notes: &mut Notes) -> Result<Table> {
-    let start = records::after_lines(text, options.skip);
+    let start = lines::after_lines(text, options.skip);
     let (start, declared) = delimiter::declared(text, start);
     let mut document =
         Document { text, start, delimiter: Delimiter::Comma, decimal: options.decimal, options };

@@ -1,6 +1,5 @@
 //! What one cell says: a number in some spelling, a missing value, or a word.
 
-use super::digits::Digits;
 use crate::io::options::Decimal;
 
 const MISSING: [&str; 14] = [
@@ -19,30 +18,12 @@ pub(super) enum Mark {
     Unsure(Decimal),
 }
 
-impl Mark {
-    /// For a number that has the mark `found` at `at`.
-    #[inline(always)]
-    fn of(number: &[u8], at: usize, found: Decimal) -> Self {
-        let sign = usize::from(matches!(number[0], b'-' | b'+'));
-        let is_unsure = number.len() == at + 4
-            && is_first_group(&number[sign..at])
-            && is_digits(&number[at + 1..]);
-        if is_unsure { Self::Unsure(found) } else { Self::Sure(found) }
-    }
-}
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Number {
     pub value: f64,
     pub mark: Mark,
     /// Whether it has more than digits, a sign, a decimal mark and an exponent.
     pub is_decorated: bool,
-}
-
-impl Number {
-    fn bare(value: f64, mark: Mark) -> Self {
-        Self { value, mark, is_decorated: false }
-    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -78,61 +59,35 @@ fn finite(bytes: &[u8]) -> Option<f64> {
     fast_float2::parse(bytes).ok().filter(|value: &f64| value.is_finite())
 }
 
-/// The number that the bytes start with, and its length, if it is spelled as most are. Its decimal
-/// mark must be among `allowed`, which is indexed by [`Decimal`].
-#[inline(always)]
-pub(super) fn leading(bytes: &[u8], allowed: [bool; 2]) -> Option<(Number, usize)> {
-    let is_negative = *bytes.first()? == b'-';
-    let whole = Digits::at(bytes, usize::from(is_negative))?;
-    let at = usize::from(is_negative) + whole.length;
-    let Some(found) = decimal_mark(bytes[at]).filter(|&found| allowed[found as usize]) else {
-        return Some((
-            Number::bare(whole.with_fraction(Digits::NONE, is_negative), Mark::Nothing),
-            at,
-        ));
-    };
-    let (value, length) = match Digits::at(bytes, at + 1) {
-        Some(fraction) if !matches!(bytes[at + 1 + fraction.length], b'e' | b'E') => {
-            (whole.with_fraction(fraction, is_negative), at + 1 + fraction.length)
-        }
-        _ => leading_with_mark(bytes, at)?,
-    };
-    Some((Number::bare(value, Mark::of(&bytes[..length], at, found)), length))
-}
-
+#[inline]
 fn plain(text: &str, decimal: Option<Decimal>) -> Option<Number> {
     let bytes = text.as_bytes();
-    let mark = bytes.iter().enumerate().find_map(|(at, &byte)| Some((at, decimal_mark(byte)?)));
-    let Some((at, found)) = mark else { return Some(Number::bare(finite(bytes)?, Mark::Nothing)) };
+    let Some(at) = bytes.iter().position(|&b| b == b'.' || b == b',') else {
+        return Some(Number { value: finite(bytes)?, mark: Mark::Nothing, is_decorated: false });
+    };
+    let found = if bytes[at] == b'.' { Decimal::Point } else { Decimal::Comma };
     if decimal.is_some_and(|decimal| decimal != found) {
         return None;
     }
-    let (value, length) = leading_with_mark(bytes, at)?;
-    (length == bytes.len()).then(|| Number::bare(value, Mark::of(bytes, at, found)))
-}
-
-#[inline(always)]
-fn decimal_mark(byte: u8) -> Option<Decimal> {
-    match byte {
-        b'.' => Some(Decimal::Point),
-        b',' => Some(Decimal::Comma),
-        _ => None,
-    }
-}
-
-/// The finite number that the bytes start with, and its length, given where its decimal mark is.
-fn leading_with_mark(bytes: &[u8], at: usize) -> Option<(f64, usize)> {
-    let parsed = if bytes[at] == b'.' {
-        fast_float2::parse_partial(bytes)
+    let value = if found == Decimal::Point {
+        finite(bytes)?
     } else {
         bytes.get(at + 1).filter(|next| next.is_ascii_digit())?;
         let mut buffer = [0; 64];
-        let copy = &mut buffer[..bytes.len().min(64)];
-        copy.copy_from_slice(&bytes[..copy.len()]);
-        *copy.get_mut(at)? = b'.';
-        fast_float2::parse_partial(copy)
+        let copy = buffer.get_mut(..bytes.len())?;
+        copy.copy_from_slice(bytes);
+        copy[at] = b'.';
+        finite(copy)?
     };
-    parsed.ok().filter(|(value, _): &(f64, _)| value.is_finite())
+    let mark = if is_unsure(bytes, at) { Mark::Unsure(found) } else { Mark::Sure(found) };
+    Some(Number { value, mark, is_decorated: false })
+}
+
+/// Whether the number's only mark, at `at`, could separate thousands.
+#[inline]
+pub(super) fn is_unsure(number: &[u8], at: usize) -> bool {
+    let sign = usize::from(matches!(number[0], b'-' | b'+'));
+    number.len() == at + 4 && is_first_group(&number[sign..at]) && is_digits(&number[at + 1..])
 }
 
 /// Numbers as spreadsheets and typesetters show them: `−1`, `(1.5)`, `1.5-`, `$1,200`, `12%`.
@@ -191,31 +146,4 @@ fn is_first_group(text: &[u8]) -> bool {
 #[inline]
 fn is_digits(text: &[u8]) -> bool {
     text.iter().all(u8::is_ascii_digit)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_leading_number_is_the_one_that_its_own_cell_would_give() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let mut read = 0;
-        for _ in 0..20_000 {
-            let mut digits =
-                |most| -> String { (0..rng.usize(..most)).map(|_| rng.digit(10)).collect() };
-            let (whole, fraction) = (digits(10), digits(20));
-            let mut pick = |options: &[&'static str]| options[rng.usize(..options.len())];
-            let (sign, mark) = (pick(&["", "-"]), pick(&[".", ",", ""]));
-            let end = pick(&[";", "\n", "e-7;", "E12;", "e;", "e999;", "é", ":", "/", ".5"]);
-            let text = format!("{sign}{whole}{mark}{fraction}{end}12345678");
-            let Some((number, length)) = leading(text.as_bytes(), [true; 2]) else { continue };
-            let exact: f64 = text[..length].replace(',', ".").parse().unwrap();
-            assert_eq!(number.value.to_bits(), exact.to_bits(), "{text}");
-            assert_eq!(classify(&text[..length], None), Value::Number(number), "{text}");
-            assert!(!text[length..].starts_with(|c: char| c.is_ascii_digit()), "{text}");
-            read += 1;
-        }
-        assert!(read > 8000, "{read}");
-    }
 }

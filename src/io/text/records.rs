@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use memchr::{memchr, memchr2, memchr2_iter, memchr3};
+use memchr::{memchr, memchr3};
 
+use super::lines::line_end;
 use crate::io::options::Delimiter;
 use crate::io::write::FORMULA_STARTS;
 
@@ -110,25 +111,37 @@ impl<'a> Records<'a> {
         None
     }
 
-    /// The row's next cell, if `scan` reads the whole of it. That saves looking for its end first.
+    /// Fills `values` from the row's next cells, for as long as `scan` reads the whole of each from
+    /// the text that is left. That saves looking for their ends. Returns how many were read.
     #[inline(always)]
-    pub fn scanned_cell<T>(
+    pub fn scan_cells(
         &mut self,
-        scan: impl FnOnce(&[u8]) -> Option<(T, usize)>,
-    ) -> Option<(Cell<'a>, T)> {
+        values: &mut [f64],
+        scan: impl Fn(&[u8]) -> Option<(f64, usize)>,
+    ) -> usize {
         if !self.in_row {
-            return None;
+            return 0;
         }
-        let (bytes, start) = (self.text.as_bytes(), self.after_spaces(self.at));
-        let (found, length) = scan(&bytes[start..])?;
-        let end = start + length;
-        match (*bytes.get(end)?, self.separator) {
-            (next, Some(separator)) if next == separator => self.at = end + 1,
-            (b' ' | b'\t', None) => self.at = end + 1,
-            (b'\n' | b'\r', _) => self.leave(end),
-            _ => return None,
+        let (mut rest, mut count) = (&self.text.as_bytes()[self.at..], 0);
+        let separators = self.separator.map_or([b' ', b'\t'], |separator| [separator; 2]);
+        for slot in values {
+            while let [b' ', after @ ..] = rest {
+                rest = after;
+            }
+            let Some((value, length)) = scan(rest) else { break };
+            let [next, ref after @ ..] = rest[length..] else { break };
+            let goes_on = next == separators[0] || next == separators[1];
+            if !goes_on && !matches!(next, b'\n' | b'\r') {
+                break;
+            }
+            (*slot, rest, count) = (value, after, count + 1);
+            if !goes_on {
+                self.in_row = false;
+                break;
+            }
         }
-        Some((Cell { text: &self.text[start..end], is_quoted: false }, found))
+        self.at = self.text.len() - rest.len();
+        count
     }
 
     /// The row's next cell.
@@ -163,18 +176,11 @@ impl<'a> Records<'a> {
         (self.at, self.in_row) = ((line_end + 1).min(self.text.len()), false);
     }
 
-    #[inline(always)]
-    fn after_spaces(&self, mut from: usize) -> usize {
-        loop {
-            match self.text.as_bytes().get(from) {
-                Some(b'!'..=b'~') => return from,
-                Some(b' ') => from += 1,
-                _ => return self.after_any_spaces(from),
-            }
+    #[inline]
+    fn after_spaces(&self, from: usize) -> usize {
+        if self.text.as_bytes().get(from).is_some_and(u8::is_ascii_graphic) {
+            return from;
         }
-    }
-
-    fn after_any_spaces(&self, from: usize) -> usize {
         let is_space =
             |c| matches!(c, ' ' | NO_BREAK_SPACE) || (c == '\t' && self.separator != Some(b'\t'));
         self.text.len() - self.text[from..].trim_start_matches(is_space).len()
@@ -229,31 +235,4 @@ fn trim(text: &str) -> &str {
             c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{feff}' | '\u{200b}')
         }),
     }
-}
-
-/// The position of the first line end at or after `from`, or the end of the text.
-pub(super) fn line_end(text: &str, from: usize) -> usize {
-    memchr2(b'\n', b'\r', &text.as_bytes()[from..]).map_or(text.len(), |length| from + length)
-}
-
-/// The number of lines that are not empty.
-pub(super) fn count_lines(text: &str) -> usize {
-    let mut start = 0;
-    let ends = memchr2_iter(b'\n', b'\r', text.as_bytes()).chain([text.len()]);
-    ends.filter(|&end| std::mem::replace(&mut start, end + 1) < end).count()
-}
-
-/// The start of every line but the first.
-fn line_starts(text: &str) -> impl Iterator<Item = usize> {
-    let bytes = text.as_bytes();
-    memchr2_iter(b'\n', b'\r', bytes).filter(|&k| !bytes[k..].starts_with(b"\r\n")).map(|k| k + 1)
-}
-
-pub(super) fn after_lines(text: &str, lines: usize) -> usize {
-    lines.checked_sub(1).map_or(0, |last| line_starts(text).nth(last).unwrap_or(text.len()))
-}
-
-/// The line, from 1, that holds the byte at `offset`.
-pub(in crate::io) fn line_number(text: &str, offset: usize) -> usize {
-    1 + line_starts(text).take_while(|&start| start <= offset).count()
 }

@@ -84,15 +84,10 @@ fn for_each_row(
     matrix: &SparseSymmetric,
     mut visit: impl FnMut(usize, &[f64]) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut entries: Vec<_> =
-        matrix.diagonal().iter().enumerate().map(|(i, &x)| vec![(i, x)]).collect();
-    for &(i, j, value) in matrix.upper() {
-        entries[i].push((j, value));
-        entries[j].push((i, value));
-    }
     let mut row = vec![0.0; matrix.size()];
-    for (i, entries) in entries.iter().enumerate() {
+    for (i, entries) in matrix.neighbours().iter().enumerate() {
         row.fill(0.0);
+        row[i] = matrix.diagonal()[i];
         entries.iter().for_each(|&(j, value)| row[j] = value);
         visit(i, &row)?;
     }

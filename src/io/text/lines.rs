@@ -1,0 +1,35 @@
+//! Lines, which may end in LF, CR or both.
+
+use memchr::{memchr2, memchr2_iter};
+
+/// The position of the first line end at or after `from`, or the end of the text.
+pub(super) fn line_end(text: &str, from: usize) -> usize {
+    memchr2(b'\n', b'\r', &text.as_bytes()[from..]).map_or(text.len(), |length| from + length)
+}
+
+/// The number of lines that are not empty.
+pub(super) fn count_lines(text: &str) -> usize {
+    let mut start = 0;
+    let ends = memchr2_iter(b'\n', b'\r', text.as_bytes()).chain([text.len()]);
+    ends.filter(|&end| std::mem::replace(&mut start, end + 1) < end).count()
+}
+
+/// The start of every line but the first.
+fn line_starts(text: &str) -> impl Iterator<Item = usize> {
+    let bytes = text.as_bytes();
+    memchr2_iter(b'\n', b'\r', bytes).filter(|&k| !bytes[k..].starts_with(b"\r\n")).map(|k| k + 1)
+}
+
+pub(super) fn after_lines(text: &str, lines: usize) -> usize {
+    lines.checked_sub(1).map_or(0, |last| line_starts(text).nth(last).unwrap_or(text.len()))
+}
+
+/// The line, from 1, that holds the byte at `offset`.
+pub(in crate::io) fn line_number(text: &str, offset: usize) -> usize {
+    1 + line_starts(text).take_while(|&start| start <= offset).count()
+}
+
+/// The line on which `part`, a slice of `text`, starts.
+pub(in crate::io) fn line_of(text: &str, part: &str) -> usize {
+    line_number(text, part.as_ptr().addr() - text.as_ptr().addr())
+}
