@@ -2,12 +2,14 @@
 
     python benches/reading.py [--command target/release/l0precision] [--megabytes 200]
 
-The command is timed as a whole process that reads every cell and then fits two columns. Of pandas,
-only the call to read_csv is timed. Each time is the best of three.
+The command is timed from its start until it says what it has read. Of pandas, only the call to
+read_csv is timed. The two take turns, and each time is the best of five.
 """
 
 import argparse
 import os
+import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -24,7 +26,7 @@ PANDAS = """
 import sys, time, pandas
 start = time.perf_counter()
 pandas.read_csv(sys.argv[1], sep=sys.argv[2], decimal=sys.argv[3])
-print(time.perf_counter() - start)
+print(time.perf_counter() - start, file=sys.stderr)
 """
 
 
@@ -76,16 +78,19 @@ def write(path: Path, kind: Kind, size: int) -> None:
 def measure(command: list[str], *, times_itself: bool = False) -> tuple[float, float]:
     """Seconds and peak memory in MB."""
     start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         limit = threading.Timer(TIME_LIMIT, process.kill)
         limit.start()
-        output = process.stdout.read() if process.stdout else b""
-        _, status, usage = os.wait4(process.pid, 0)
+        said = next((line for line in process.stderr or () if not line.startswith("note")), "")
+        seconds = time.perf_counter() - start
         limit.cancel()
-    if status != 0:
-        raise SystemExit(f"{command[0]} failed, or took more than {TIME_LIMIT} s")
-    seconds = float(output) if times_itself else time.perf_counter() - start
-    return seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+        # Not process.kill, which would collect the process and lose its memory use.
+        os.kill(process.pid, signal.SIGKILL)
+        usage = os.wait4(process.pid, 0)[2]
+    if not re.match(r"read |\d", said):
+        raise SystemExit(f"{command[0]} failed, or took more than {TIME_LIMIT} s: {said}")
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return float(said) if times_itself else seconds, megabytes
 
 
 def main() -> None:
@@ -100,13 +105,19 @@ def main() -> None:
     print("|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "samples.csv"
-        ours = [arguments.command, "fit", str(path), "--columns", "2,3"]
+        ours = [arguments.command, "fit", str(path)]
         for kind in KINDS:
             write(path, kind, arguments.megabytes * 10**6)
             peer = [sys.executable, "-c", PANDAS, str(path), kind.separator, kind.decimal]
-            theirs, their_memory = min(measure(peer, times_itself=True) for _ in range(3))
-            one, _ = min(measure([*ours, "--threads", "1"]) for _ in range(3))
-            every, memory = min(measure(ours) for _ in range(3))
+            turns = [
+                (
+                    measure(peer, times_itself=True),
+                    measure([*ours, "--threads", "1"]),
+                    measure(ours),
+                )
+                for _ in range(5)
+            ]
+            (theirs, their_memory), (one, _), (every, memory) = map(min, zip(*turns, strict=True))
             print(
                 f"| {kind.name} | {theirs:.2f} s | {one:.2f} s ({theirs / one:.1f}x) "
                 f"| {every:.2f} s ({theirs / every:.1f}x) | {their_memory:.0f}, {memory:.0f} MB |",

@@ -5,7 +5,7 @@ use ndarray::{Array2, s};
 use super::error::{Notes, Result, count, refuse};
 use super::options::{Content, ReadOptions};
 use super::select::{self, Directory};
-use super::table::{Role, Table, submatrix};
+use super::table::{Role, Table, submatrix, with_columns};
 use super::{format, square};
 
 #[derive(Debug)]
@@ -118,15 +118,16 @@ fn name_columns_after_rows(table: &mut Table) {
 
 fn covariance(table: Table, chosen: &[usize], notes: &mut Notes) -> Result<Array2<f64>> {
     let columns = table.variables();
-    if let (Some(names), Some(rows)) = (&table.names, &table.row_names) {
-        square::require_same_order(&columns.iter().map(|&j| &names[j]).collect::<Vec<_>>(), rows)?;
+    let order =
+        square::rows_by_name(&table, &columns).unwrap_or_else(|| (0..columns.len()).collect());
+    if !order.is_sorted() {
+        notes.push("the rows are not in the order of the columns; matched them by name".into());
     }
     let rows = chosen.iter().map(|j| columns.binary_search(j).ok());
     let Some(rows) = rows.collect::<Option<Vec<usize>>>() else {
         refuse!("a column of labels cannot be a variable of a covariance matrix; leave it out");
     };
-    let all: Vec<usize> = (0..columns.len()).collect();
-    let mut matrix = submatrix(table.values, &all, &columns);
+    let mut matrix = submatrix(table.values, &order, &columns);
     square::complete(&mut matrix, notes);
     Ok(submatrix(matrix, &rows, &rows))
 }
@@ -156,7 +157,7 @@ fn samples(
                 .into(),
         );
     }
-    let mut values = submatrix(table.values, &(0..n).collect::<Vec<_>>(), chosen);
+    let mut values = with_columns(table.values, chosen).slice_move(s![..n, ..]);
     // Text readers have dealt with these already; arrays use codes such as -999 too.
     for code in options.na.iter().filter_map(|code| code.parse::<f64>().ok()) {
         values.mapv_inplace(|x| if x == code { f64::NAN } else { x });
@@ -188,8 +189,7 @@ fn transpose(mut table: Table, options: &mut ReadOptions, notes: &mut Notes) -> 
     let first = ReadOptions { drop: of_columns, keep, ..ReadOptions::default() };
     let columns = select::choose(&table, &names, &first, notes)?;
 
-    let rows: Vec<usize> = (0..table.values.nrows()).collect();
-    let values = submatrix(table.values, &rows, &columns).reversed_axes();
+    let values = with_columns(table.values, &columns).reversed_axes();
     let role = |column: ndarray::ArrayView1<f64>| {
         if column.iter().all(|x| x.is_nan()) { Role::Empty } else { Role::Variable }
     };

@@ -15,7 +15,6 @@ const FROM_MATLAB: &str = "save it again in MATLAB or Octave with save('-v7', ..
 
 /// The first bytes, the name and the cure of formats that people will try.
 const UNSUPPORTED: &[(&[u8], &str, &str)] = &[
-    (b"MATLAB 7.3", "a MATLAB 7.3 (HDF5) file", FROM_MATLAB),
     (b"# Created by Octave", "Octave's text format", FROM_MATLAB),
     (b"Octave-1-", "Octave's binary format", FROM_MATLAB),
     (b"\x89HDF", "an HDF5 file", "read the matrix with h5py and save it with numpy.save"),
@@ -62,6 +61,8 @@ pub(super) fn parse(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> R
         Table::of_numbers(npy::read(bytes)?, "NumPy array")
     } else if matlab::is_version_5(bytes) {
         matlab::read(bytes, wanted)?
+    } else if matlab::is_hdf5(bytes) {
+        refuse!("this is a MATLAB 7.3 (HDF5) file, which is not supported; {FROM_MATLAB}");
     } else if matlab::is_version_4(bytes) {
         refuse!("this is a MATLAB version 4 file, which is not supported; {FROM_MATLAB}");
     } else if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {

@@ -19,10 +19,17 @@ const COMPRESSED: u32 = 15;
 const SPARSE_CLASS: u32 = 5;
 const LAST_NUMERIC_CLASS: u32 = 15;
 const OPAQUE_CLASS: u32 = 17;
+const LOGICAL_FLAG: u32 = 0x200;
 const COMPLEX_FLAG: u32 = 0x800;
 
 pub(super) fn is_version_5(bytes: &[u8]) -> bool {
     matches!(bytes.get(FILE_HEADER - 4..FILE_HEADER), Some(b"\0\x01IM" | b"\x01\0MI"))
+}
+
+/// The text at its start need not say so.
+pub(super) fn is_hdf5(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"MATLAB 7.3")
+        || matches!(bytes.get(FILE_HEADER - 4..FILE_HEADER), Some(b"\0\x02IM" | b"\x02\0MI"))
 }
 
 /// Version 4 has no signature: it starts with a small type code, a shape, a flag and a length.
@@ -158,16 +165,22 @@ impl<'a> Stream<'a> {
             refuse!("{name} has shape {:?}; save a matrix with two dimensions", header.shape);
         };
         if header.class() == SPARSE_CLASS {
-            return self.sparse_matrix(rows, columns);
+            return self.sparse_matrix(rows, columns, header.flags & LOGICAL_FLAG != 0);
         }
         let (element, data) = self.numbers()?;
         element.matrix(data, (rows, columns), true)
     }
 
-    fn sparse_matrix(&mut self, rows: usize, columns: usize) -> Result<Array2<f64>> {
+    fn sparse_matrix(
+        &mut self,
+        rows: usize,
+        columns: usize,
+        is_logical: bool,
+    ) -> Result<Array2<f64>> {
         let (row_of, starts) = (self.indices()?, self.indices()?);
         let (element, data) = self.numbers()?;
-        let values = element.decode(data);
+        // MATLAB gives logical values a wrong type, but all that it stores are true.
+        let values = if is_logical { vec![1.0; row_of.len()] } else { element.decode(data) };
         if starts.len().checked_sub(1) != Some(columns) || !starts.is_sorted() {
             return Err(damaged());
         }

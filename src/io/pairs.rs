@@ -32,24 +32,30 @@ pub(crate) fn read_pairs(
     };
     let delimiter = Delimiter::value_variants().iter().copied().rev().max_by_key(fitness);
 
-    let mut pairs = Vec::new();
-    for (index, record) in records(delimiter.unwrap_or(Delimiter::Comma)).enumerate() {
+    let (mut pairs, mut has_header) = (Vec::new(), false);
+    for record in records(delimiter.unwrap_or(Delimiter::Comma)) {
+        let is_on_top = pairs.is_empty() && !has_header;
         let line = || line_number(&text, record.span.start);
         let whole = || excerpt(&text[record.span.clone()]);
         match ends(&record) {
             [Some(i), Some(j)] if i != j => pairs.push((i.min(j), i.max(j))),
             [Some(_), Some(_)] => refuse!("line {}: an edge joins two different variables", line()),
+            [None, None] if is_on_top => {
+                has_header = record.filled() >= 2;
+                let what = if has_header { "the header" } else { "a title" };
+                notes.push(format!("took {} as {what}, since it names no variable", whole()));
+            }
             _ if record.filled() < 2 => {
                 refuse!("line {}: expected two names, but found {}", line(), whole())
-            }
-            [None, None] if index == 0 => {
-                notes.push(format!("took {} as the header, since it names no variable", whole()));
             }
             [first, _] => {
                 let name = record.cells[usize::from(first.is_some())].name();
                 refuse!("line {}: {}", line(), directory.unknown(&name));
             }
         }
+    }
+    if pairs.is_empty() {
+        notes.push("it lists no edge".into());
     }
     Ok(pairs)
 }

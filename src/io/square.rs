@@ -1,8 +1,10 @@
 //! Recognising a covariance or correlation matrix, and completing one that is half filled in.
 
+use std::collections::HashMap;
+
 use ndarray::Array2;
 
-use super::error::{Notes, Result, excerpt, refuse};
+use super::error::Notes;
 use super::table::Table;
 
 fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
@@ -16,12 +18,8 @@ pub(super) fn looks_symmetric(table: &Table, columns: &[usize]) -> bool {
     if size != table.values.nrows() || size < 2 {
         return false;
     }
-    if let (Some(names), Some(rows)) = (&table.names, &table.row_names) {
-        // Numbered rows under numbered columns say nothing: pandas gives them to any table.
-        let is_named = rows.iter().any(|name| name.parse::<usize>().is_err());
-        if is_named && columns.iter().map(|&j| &names[j]).eq(rows) {
-            return true;
-        }
+    if rows_by_name(table, columns).is_some() {
+        return true;
     }
     let at = |i: usize, j: usize| table.values[(i, columns[j])];
     if (0..size).all(|i| at(i, i) == 1.0) || blank_half(size, &at).is_some() {
@@ -85,17 +83,14 @@ pub(super) fn complete(matrix: &mut Array2<f64>, notes: &mut Notes) {
     }
 }
 
-/// Fails if the rows carry the columns' names in another order.
-pub(super) fn require_same_order(names: &[&String], rows: &[String]) -> Result<()> {
-    let Some((column, row)) = names.iter().zip(rows).find(|(a, b)| **a != *b) else {
-        return Ok(());
-    };
-    if names.contains(&row) && rows.contains(column) && row.parse::<usize>().is_err() {
-        refuse!(
-            "row {} stands where the columns have {}; put rows and columns in the same order",
-            excerpt(row),
-            excerpt(column)
-        );
+/// The row that has each column's name, if rows and columns have the same distinct names.
+pub(super) fn rows_by_name(table: &Table, columns: &[usize]) -> Option<Vec<usize>> {
+    let (names, rows) = (table.names.as_ref()?, table.row_names.as_ref()?);
+    // Numbered rows under numbered columns say nothing: pandas gives them to any table.
+    rows.iter().find(|name| name.parse::<usize>().is_err())?;
+    if columns.iter().map(|&j| &names[j]).eq(rows) {
+        return Some((0..rows.len()).collect());
     }
-    Ok(())
+    let mut unused: HashMap<&String, usize> = rows.iter().zip(0..).collect();
+    columns.iter().map(|&j| unused.remove(&names[j])).collect()
 }

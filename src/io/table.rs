@@ -1,6 +1,6 @@
 //! What every reader returns: all of a file's columns, before any is chosen.
 
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 
 use super::error::{Result, excerpt, refuse, some_of};
 
@@ -81,21 +81,24 @@ impl Table {
     }
 }
 
-/// The given rows and columns, in the same memory if their order allows it.
 pub(super) fn submatrix(values: Array2<f64>, rows: &[usize], columns: &[usize]) -> Array2<f64> {
-    let is_all = |chosen: &[usize], size| chosen.iter().copied().eq(0..size);
-    if is_all(rows, values.nrows()) && is_all(columns, values.ncols()) {
+    let values = with_columns(values, columns);
+    if rows.iter().copied().eq(0..values.nrows()) { values } else { values.select(Axis(0), rows) }
+}
+
+/// The given columns, in the same memory if their order allows it.
+pub(super) fn with_columns(values: Array2<f64>, columns: &[usize]) -> Array2<f64> {
+    let (shape, width) = ((values.nrows(), columns.len()), values.ncols());
+    if columns.iter().copied().eq(0..width) {
         return values;
     }
-    let (shape, width) = ((rows.len(), columns.len()), values.ncols());
-    let rises = |chosen: &[usize]| chosen.is_sorted_by(|a, b| a < b);
-    if !(values.is_standard_layout() && rises(rows) && rises(columns)) {
-        return Array2::from_shape_fn(shape, |(i, j)| values[(rows[i], columns[j])]);
+    if !(values.is_standard_layout() && columns.is_sorted_by(|a, b| a < b)) {
+        return Array2::from_shape_fn(shape, |(i, j)| values[(i, columns[j])]);
     }
     let (mut numbers, offset) = values.into_raw_vec_and_offset();
-    for (i, row) in rows.iter().enumerate() {
+    for i in 0..shape.0 {
         for (j, column) in columns.iter().enumerate() {
-            numbers[i * shape.1 + j] = numbers[offset.unwrap_or(0) + row * width + column];
+            numbers[i * shape.1 + j] = numbers[offset.unwrap_or(0) + i * width + column];
         }
     }
     numbers.truncate(shape.0 * shape.1);

@@ -1,17 +1,18 @@
 //! Reading spreadsheets. A sheet is turned into text, so that both are understood the same way.
 
-use std::fmt::{Display, Write};
+use std::fmt::Write;
 use std::io::Cursor;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, Range, Reader, open_workbook_auto_from_rs};
 
-use super::error::{FileError, Notes, Result, excerpt, refuse, some_of};
+use super::error::{Notes, Result, excerpt, refuse, some_of};
 use super::options::{Delimiter, ReadOptions};
 use super::table::Table;
 use super::text::{self, is_number};
 
 pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Result<Table> {
-    let mut workbook = open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut workbook = guarded(|| open_workbook_auto_from_rs(Cursor::new(bytes)))?;
     let names = workbook.sheet_names();
     let list = |names: &[String]| some_of(names.iter().map(|name| excerpt(name)));
     let candidates = match &options.sheet {
@@ -20,7 +21,7 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Re
         Some(name) => refuse!("there is no sheet '{name}'; give --sheet one of {}", list(&names)),
     };
     for name in candidates {
-        let sheet = workbook.worksheet_range(name).map_err(unreadable)?;
+        let sheet = guarded(|| workbook.worksheet_range(name))?;
         if candidates.len() > 1 && !holds_table(&sheet) {
             continue;
         }
@@ -40,10 +41,16 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Re
     refuse!("none of the sheets {} holds a table of numbers; pick one with --sheet", list(&names))
 }
 
-fn unreadable(error: impl Display) -> FileError {
-    FileError(format!(
-        "the workbook cannot be read ({error}); save it again as .xlsx or CSV, without a password"
-    ))
+/// calamine panics on some damaged files.
+fn guarded<T>(read: impl FnOnce() -> std::result::Result<T, calamine::Error>) -> Result<T> {
+    let cause = match catch_unwind(AssertUnwindSafe(read)) {
+        Ok(Ok(found)) => return Ok(found),
+        Ok(Err(error)) => error.to_string(),
+        Err(_) => "it is damaged".into(),
+    };
+    refuse!(
+        "the workbook cannot be read ({cause}); save it again as .xlsx or CSV, without a password"
+    )
 }
 
 fn holds_table(sheet: &Range<Data>) -> bool {

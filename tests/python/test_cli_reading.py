@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
+import xlwt
 
 from cli_support import COMMAND, report, run
 
@@ -38,6 +39,15 @@ def test_npy_of_every_type_and_order(capfd, tmp_path, dtype, order):
     assert assert_reads_as(capfd, tmp_path / "x.npy", S)["n_samples"] == 60
 
 
+def save_xls(path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("data")
+    for i, row in enumerate([list("abcde"), *X.tolist()]):
+        for j, value in enumerate(row):
+            sheet.write(i, j, value)
+    book.save(path)
+
+
 SAMPLE_WRITERS = {
     "plain.npz": lambda path: np.savez(path, X),
     "mixed.npz": lambda path: np.savez_compressed(path, names=list("abcde"), X=X, n=60),
@@ -52,6 +62,8 @@ SAMPLE_WRITERS = {
     "savetxt.txt.gz": lambda path: np.savetxt(path, X, delimiter="\t"),
     "unnamed.csv": lambda path: pd.DataFrame(X).to_csv(path),
     "unnamed.xlsx": lambda path: pd.DataFrame(X).to_excel(path),
+    "unnamed.ods": lambda path: pd.DataFrame(X).to_excel(path),
+    "old.xls": save_xls,
 }
 
 
@@ -124,6 +136,7 @@ def test_one_of_several_arrays_must_be_named(capfd, tmp_path, save):
 UNSUPPORTED = {
     "v4.mat": (lambda path: scipy.io.savemat(path, {"X": X}, format="4"), "version 4"),
     "v73.mat": (lambda path: path.write_bytes(b"MATLAB 7.3 MAT-file".ljust(600)), "-v7"),
+    "v74.mat": (lambda path: path.write_bytes(b"MATLAB 7.0".ljust(124) + b"\0\2IM"), "HDF5"),
     "complex.mat": (lambda path: scipy.io.savemat(path, {"X": X * 1j}), "complex"),
     "struct.mat": (lambda path: scipy.io.savemat(path, {"s": {"X": X}}), "struct"),
     "cube.npy": (lambda path: np.save(path, np.ones((2, 3, 4))), "two dimensions"),
@@ -150,6 +163,35 @@ def test_a_file_that_was_cut_short_is_refused(capfd, tmp_path, name):
     SAMPLE_WRITERS[name](path := tmp_path / name)
     path.write_bytes(path.read_bytes()[:-30])
     assert "cut short" in run(capfd, "fit", path, status=1).err
+
+
+def test_a_damaged_or_impossibly_large_workbook_is_refused(capfd, tmp_path):
+    save_xls(path := tmp_path / "x.xls")
+    # A string that claims to be longer than its record.
+    path.write_bytes(path.read_bytes().replace(b"\1\0\0e", b"\1\xff\xffe"))
+    assert "cannot be read" in run(capfd, "fit", path, status=1).err
+
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save(path := tmp_path / "x.xlsx")
+    assert "limit" in run(capfd, "fit", path, status=1).err
+
+
+def test_a_sparse_logical_matrix(capfd, tmp_path):
+    scipy.io.savemat(tmp_path / "x.mat", {"X": scipy.sparse.csc_array(X % 3 == 0)})
+    assert_reads_as(capfd, tmp_path / "x.mat", np.cov(X % 3 == 0, rowvar=False, bias=True))
+
+
+def test_a_file_of_many_pieces_is_read_exactly(capfd, tmp_path):
+    """It crosses the boundaries at which threads take over, with every way to write a number."""
+    rng = np.random.default_rng(1)
+    formats = ["%.18e", "%.17g", "%.6f", "%.3f", "%.0f"]
+    np.savetxt(path := tmp_path / "x.csv", 100 * rng.standard_normal((7000, 5)), formats, ",")
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n\r\n", 99) * 10)
+    assert path.stat().st_size > 4 << 20
+    np.save(tmp_path / "x.npy", np.loadtxt(path, delimiter=","))
+    text, binary = (report(capfd, "fit", tmp_path / f"x.{kind}") for kind in ("csv", "npy"))
+    assert (text["n_samples"], text["objective"]) == (70_000, binary["objective"])
 
 
 def test_standard_input(capfd, tmp_path):

@@ -14,6 +14,8 @@ fn every_layout_of_a_correlation_matrix_gives_the_same() {
         "\"\",\"a\",\"b\",\"c\"\n\"a\",1,.5,-.25\n\"b\",.5,1,.125\n\"c\",-.25,.125,1",
         "a b c\na 1 .5 -.25\nb .5 1 .125\nc -.25 .125 1",
         "a,1,.5,-.25\nb,.5,1,.125\nc,-.25,.125,1",
+        ",a,b,c\nc,-.25,.125,1\na,1,.5,-.25\nb,.5,1,.125",
+        "a,b,c,\n-.25,.125,1,c\n.5,1,.125,b\n1,.5,-.25,a",
         "a,b,c\n,.5,-.25\n.5,,.125\n-.25,.125,",
         "a,b,c\n1,0,0\n.5,1,0\n-.25,.125,1",
         "a,b,c\n1,NA,NA\n.5,1,NA\n-.25,.125,1",
@@ -73,7 +75,7 @@ fn square_samples_and_mistyped_matrices_are_told_apart() {
     }
     assert!(read("4,1\n2,9", "-n 30").0.is_covariance);
     assert!(!read("4,1\n1,9", "--input data").0.is_covariance);
-    assert_refused(",a,b\nb,1,.5\na,.5,1", "", &["same order"]);
+    assert_eq!(read(",a,b\nb,1,9\na,4,1", "").0.values, array![[4.0, 1.0], [1.0, 9.0]]);
 }
 
 #[test]
@@ -148,6 +150,7 @@ fn edge_lists_are_read_by_name() {
         "source,target,weight\n\"b, c\",a,0.5\n\"'=d\",#e,0.1\n",
         "\u{feff}# known\r\na\tb, c\r\n\r\n=d\t#e",
         "from;to\na;b, c\n=d;#e",
+        "sep=;\nKnown edges;\n\nfrom;to\na;b, c\n=d;#e",
         "a \"b, c\"\n=d  #e",
     ] {
         assert_eq!(pairs(file).unwrap(), [(0, 1), (2, 3)], "{file}");

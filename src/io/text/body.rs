@@ -53,8 +53,12 @@ pub(super) fn read<'a>(document: &Document<'a>, layout: &Layout) -> Result<Body<
     let mut rest = &mut values[..];
     let shares: Vec<_> = rooms.iter().flat_map(|rows| rest.split_off_mut(..rows * width)).collect();
     let read = |span: Range<usize>, share: &mut [f64]| read_chunk(document, layout, span, share);
-    let parts: Vec<Body> =
-        spans.par_iter().zip(shares).map(|(span, share)| read(span.clone(), share)).collect();
+    let parts: Vec<Body> = spans
+        .par_iter()
+        .zip(shares)
+        .with_max_len(1)
+        .map(|(span, share)| read(span.clone(), share))
+        .collect();
 
     let (mut body, mut start) = (Body { end: layout.body.start, ..Body::default() }, 0);
     for ((span, room), mut part) in spans.iter().zip(rooms).zip(parts) {
@@ -101,7 +105,8 @@ fn read_chunk<'a>(
 ) -> Body<'a> {
     let (mut part, mut records) = (Body::default(), document.records(span));
     while let Some(start) = records.begin_row() {
-        let row = values.chunks_mut(layout.width).nth(part.starts.len()).unwrap_or_default();
+        let row =
+            values[part.starts.len() * layout.width..].get_mut(..layout.width).unwrap_or_default();
         match part.read_row(document, &mut records, row) {
             (_, 0) => {}
             (cells, filled) if cells >= layout.needed && filled <= layout.width => {

@@ -3,6 +3,7 @@
 use std::iter::from_fn;
 
 use ndarray::{Array2, ArrayView1};
+use rayon::prelude::*;
 
 use super::Document;
 use super::body::Body;
@@ -44,16 +45,21 @@ pub(super) fn into_table(document: &Document, layout: Layout, body: Body, format
         }
     };
     let roles: Vec<Role> = values.columns().into_iter().enumerate().map(role).collect();
-    let has_labels = matches!(roles[layout.label_column], Role::Text(_) | Role::Identifier(_));
-    let label = |&start: &usize| {
+    let is_label = |role: &Role| matches!(role, Role::Text(_) | Role::Identifier(_));
+    // Numbers name the rows only from the first column, but words do from any.
+    let label_column = roles
+        .iter()
+        .position(is_label)
+        .filter(|&j| j == layout.label_column || matches!(roles[j], Role::Text(_)));
+    let label = |start: usize, column: usize| {
         let mut records = document.records(start..start + 1);
-        let cell =
-            records.begin_row().and_then(|_| from_fn(|| records.cell()).nth(layout.label_column));
+        let cell = records.begin_row().and_then(|_| from_fn(|| records.cell()).nth(column));
         cell.as_ref().map(Cell::name).unwrap_or_default()
     };
     Table {
         roles,
-        row_names: has_labels.then(|| body.starts.iter().map(label).collect()),
+        row_names: label_column
+            .map(|j| body.starts.par_iter().map(|&start| label(start, j)).collect()),
         names: layout.names,
         ..Table::of_numbers(values, format)
     }

@@ -9,9 +9,18 @@ pub(super) fn line_end(text: &str, from: usize) -> usize {
 
 /// The number of lines that are not empty.
 pub(super) fn count_lines(text: &str) -> usize {
-    let mut start = 0;
-    let ends = memchr2_iter(b'\n', b'\r', text.as_bytes()).chain([text.len()]);
-    ends.filter(|&end| std::mem::replace(&mut start, end + 1) < end).count()
+    let (bytes, is_end) = (text.as_bytes(), |byte: u8| (byte == b'\n') | (byte == b'\r'));
+    // Sums that fit in a byte let the compiler use vector instructions.
+    let starts = |(before, at): (&[u8], &[u8])| {
+        before
+            .iter()
+            .zip(at)
+            .map(|(&before, &at)| u8::from(is_end(before) & !is_end(at)))
+            .sum::<u8>()
+    };
+    let Some((&first, later)) = bytes.split_first() else { return 0 };
+    let blocks = bytes.chunks(256).zip(later.chunks(256));
+    usize::from(!is_end(first)) + blocks.map(starts).map(usize::from).sum::<usize>()
 }
 
 /// The start of every line but the first.

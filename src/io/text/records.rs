@@ -48,7 +48,11 @@ impl Record<'_> {
     }
 }
 
+#[inline]
 fn starts_comment(text: &str) -> bool {
+    if let [b'0'..=b'9' | b'-', ..] = text.as_bytes() {
+        return false;
+    }
     let line = text.trim_start_matches(' ');
     match line.as_bytes() {
         [b'#', ..] => !ERROR_CODES.iter().any(|code| line.starts_with(code)),
@@ -99,6 +103,7 @@ impl<'a> Records<'a> {
     }
 
     /// Passes any comments, and tells where the next row starts. Its cells must then all be taken.
+    #[inline]
     pub fn begin_row(&mut self) -> Option<usize> {
         while self.at < self.end {
             if !(self.skips_comments && starts_comment(&self.text[self.at..])) {

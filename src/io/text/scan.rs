@@ -1,12 +1,10 @@
 //! A quick reading of numbers as programs write them: `-12.5`, `3`, `1.25e-07`.
 //!
-//! A general parser branches on the sign and on every digit, and takes twice as long on real data.
+//! A general parser branches on the sign and on every digit, and often guesses wrong on real data.
 //! Whatever is declined here goes to that parser, and what is read has the value that it would give.
 
 /// How much text must be left, so that words can be loaded beyond the number's end.
 const WINDOW: usize = 48;
-/// This many digits always fit in a `u64`.
-const MOST_DIGITS: usize = 19;
 const EVERY_BYTE: u64 = 0x0101_0101_0101_0101;
 const POWERS_OF_TEN: [u64; 9] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
@@ -31,53 +29,65 @@ pub(super) struct Scanned {
     pub mark_at: Option<usize>,
 }
 
-/// The number that the bytes start with.
+/// The number that the bytes start with, if it has fewer than eight digits before its mark.
 #[inline(always)]
 pub(super) fn number(bytes: &[u8], mark: Option<u8>) -> Option<Scanned> {
     let bytes = bytes.first_chunk::<WINDOW>()?;
     let sign = usize::from(bytes[0] == b'-');
-    let (mut mantissa, mut decimals, mut mark_at) = (0, 0, None);
-    let mut end = digits(bytes, sign, &mut mantissa)?;
-    let whole = end - sign;
-    if Some(bytes[end]) == mark {
-        let start = end + 1;
-        (mark_at, end) = (Some(end), digits(bytes, start, &mut mantissa)?);
-        decimals = end - start;
+    let signed = |size: f64| f64::from_bits(size.to_bits() | (sign as u64) << 63);
+    let (whole, n_whole @ 1..8) = append_digits(bytes, sign, 0)? else { return None };
+    let at = sign + n_whole;
+    if Some(bytes[at]) != mark {
+        return Some(Scanned { value: signed(whole as i64 as f64), length: at, mark_at: None });
     }
-    if whole + decimals > MOST_DIGITS {
-        return None;
-    }
-    if let [b'e' | b'E', sign @ (b'+' | b'-'), tens @ b'0'..=b'9', ones @ b'0'..=b'9', ..] =
-        bytes[end..]
-    {
-        let exponent = isize::from(10 * (tens - b'0') + (ones - b'0'));
-        decimals = decimals.wrapping_add_signed(if sign == b'-' { exponent } else { -exponent });
-        end += 4;
-    }
-    let size = nearest(mantissa, *TENTHS.get(decimals)?)?;
-    let value = f64::from_bits(size.to_bits() | (sign as u64) << 63);
-    Some(Scanned { value, length: end, mark_at })
+    let (mantissa, decimals @ 1..) = append_digits(bytes, at + 1, whole)? else { return None };
+    let (size, length) = match at + 1 + decimals {
+        // Both numbers are exact, so only the division rounds.
+        end if decimals < 8 && !matches!(bytes[end], b'e' | b'E') => {
+            (mantissa as i64 as f64 / POWERS_OF_TEN[decimals] as i64 as f64, end)
+        }
+        end => finish(bytes, end, mantissa, decimals)?,
+    };
+    Some(Scanned { value: signed(size), length, mark_at: Some(at) })
 }
 
-/// Appends the digits from `start` on to `value`, eight at a time, and tells where they end.
-#[inline(always)]
-fn digits(bytes: &[u8; WINDOW], start: usize, value: &mut u64) -> Option<usize> {
-    let mut at = start;
-    loop {
-        let word = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?) ^ (0x30 * EVERY_BYTE);
-        let above_nine = (word.wrapping_add(0x76 * EVERY_BYTE) | word) & (0x80 * EVERY_BYTE);
-        let length = above_nine.trailing_zeros() as usize / 8;
-        // Neighbouring digits merge into pairs, those into fours, and those into one number.
-        let ones = word.unbounded_shl(64 - 8 * length as u32);
-        let pairs = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-        let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-        let all = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
-        *value = value.wrapping_mul(POWERS_OF_TEN[length]).wrapping_add(all);
-        at += length;
-        if length < 8 {
-            return (at > start).then_some(at);
-        }
+/// Reads any further decimals from `end` on, and an exponent. Returns the size and the new end.
+#[inline(never)]
+fn finish(
+    bytes: &[u8; WINDOW],
+    mut end: usize,
+    mut mantissa: u64,
+    mut decimals: usize,
+) -> Option<(f64, usize)> {
+    for _ in 0..2 {
+        let (digits, more) = append_digits(bytes, end, 0)?;
+        mantissa = mantissa.checked_mul(POWERS_OF_TEN[more])?.checked_add(digits)?;
+        (end, decimals) = (end + more, decimals + more);
     }
+    if matches!(bytes[end], b'e' | b'E') {
+        let (exponent, length @ 1..) = append_digits(bytes, end + 2, 0)? else { return None };
+        decimals = match bytes[end + 1] {
+            b'-' => decimals + exponent as usize,
+            b'+' => decimals.checked_sub(exponent as usize)?,
+            _ => return None,
+        };
+        end += 2 + length;
+    }
+    Some((nearest(mantissa, *TENTHS.get(decimals)?)?, end))
+}
+
+/// `value` with up to eight digits from `start` on appended, and how many those are.
+#[inline(always)]
+fn append_digits(bytes: &[u8; WINDOW], start: usize, value: u64) -> Option<(u64, usize)> {
+    let word = u64::from_le_bytes(*bytes.get(start..)?.first_chunk()?) ^ (0x30 * EVERY_BYTE);
+    let above_nine = (word.wrapping_add(0x76 * EVERY_BYTE) | word) & (0x80 * EVERY_BYTE);
+    let length = above_nine.trailing_zeros() as usize / 8;
+    // Neighbouring digits merge into pairs, those into fours, and those into one number.
+    let ones = word.unbounded_shl(64 - 8 * length as u32);
+    let pairs = (ones.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    let all = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
+    Some((value * POWERS_OF_TEN[length] + all, length))
 }
 
 /// The `f64` nearest to `mantissa` times one of [`TENTHS`], after Eisel and Lemire. The exact
@@ -107,7 +117,7 @@ mod tests {
         for _ in 0..rounds {
             let mut digits =
                 |most| String::from_iter((0..rng.usize(..most)).map(|_| rng.digit(10)));
-            let (whole, fraction, exponent) = (digits(10), digits(22), digits(4));
+            let (whole, fraction, exponent) = (digits(10), digits(27), digits(4));
             let mut pick = |options: &[&'static str]| options[rng.usize(..options.len())];
             let (sign, mark) = (pick(&["", "-"]), pick(&[".", ".", ""]));
             let end = pick(&[",", "\n", "e-0", "E+0", "e-1", "e", "é", ":", "/", "."]);
@@ -116,15 +126,15 @@ mod tests {
             assert_eq!(value.to_bits(), text[..length].parse::<f64>().unwrap().to_bits(), "{text}");
             read += 1;
         }
-        assert!(read > rounds / 2, "{read}");
+        assert!(read > rounds / 5, "{read}");
     }
 
     #[test]
-    fn ties_are_declined_and_exact_values_are_not() {
-        for tie in ["9007199254740993", "4503599627370496.5", "1125899906842624.125"] {
+    fn only_ties_are_declined() {
+        for tie in ["9.007199254740993e+15", "4503599.6273704965e+09", "1.125899906842624125e+15"] {
             assert!(scan(tie).is_none(), "{tie}");
         }
-        for exact in ["0", "-0.000", "0.5", "1.000000000000000000e+00", "9999999999999999999"] {
+        for exact in ["0", "-0.000", "0.5", "1.000000000000000000e+00", "9999999.999999999999"] {
             assert_eq!(
                 scan(exact).unwrap().value.to_bits(),
                 exact.parse::<f64>().unwrap().to_bits()
