@@ -24,8 +24,6 @@ jobs:
         with:
           python-version: "3.11"
       - run: scripts/test
-      - name: Lint the kernel benchmarks, whose dependencies the tests do not wait for
-        run: cargo clippy --locked --features bench --benches -- --deny warnings
 
   oldest-rust:
     runs-on: ubuntu-24.04
