@@ -69,7 +69,7 @@ fn a_shared_factor_costs_shortlists_little() {
 
 #[test]
 fn threads_and_restarts_change_nothing() {
-    let x = samples(300, 160, 1.5, 7);
+    let x = samples(300, 135, 0.8, 7);
     for is_streamed in [false, true] {
         let on = |n_threads| {
             fit(&x, &Settings { n_threads: Some(n_threads), ..Settings::default() }, is_streamed)

@@ -1,5 +1,5 @@
 import json
-import subprocess
+import runpy
 import sys
 from pathlib import Path
 
@@ -12,14 +12,15 @@ from l0precision.metrics import kl_divergence
 STUDY = Path(__file__).parents[2] / "benches" / "study"
 
 
-def test_the_study_runs_on_a_matrix_of_ones_own_and_resumes(tmp_path):
+def test_the_study_runs_on_a_matrix_of_ones_own_and_resumes(tmp_path, monkeypatch):
     truth = make_precision("chain", 8, diagonal="row_sum", random_state=0).toarray()
     np.save(tmp_path / "own.npy", truth)
     design = ["--samples", "80", "--penalties", "8", "--jobs", "1", "--kinds", tmp_path / "own.npy"]
 
     def run(replicates):
-        command = [sys.executable, STUDY, tmp_path, "--replicates", replicates, *design]
-        subprocess.run(command, check=True, capture_output=True)
+        arguments = ["study", tmp_path, "--replicates", replicates, *design]
+        monkeypatch.setattr(sys, "argv", list(map(str, arguments)))
+        runpy.run_path(str(STUDY), run_name="__main__")
         return {path: path.stat().st_mtime_ns for path in (tmp_path / "data").iterdir()}
 
     first, second = run("1"), run("2")
