@@ -5,8 +5,10 @@ FOLDER holds the CSV files that docs/study.md lists. The tables are printed as M
 
 import argparse
 import multiprocessing
+import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,7 @@ from sklearn.datasets import load_breast_cancer
 from sklearn.model_selection import KFold
 from tables import table
 
-from l0precision import GraphicalL0, GraphicalL0CV, metrics
+from l0precision import GraphicalL0, GraphicalL0CV, bootstrap, metrics
 
 # The number of leading columns to use, where not all.
 FOR_OBJECTIVES = dict.fromkeys(
@@ -26,6 +28,14 @@ FOR_OBJECTIVES = dict.fromkeys(
 FOR_PREDICTION = dict.fromkeys(["wine_red", "sachs", "bfi", "fmri_nitime", "isoprenoid"]) | {
     "stock_logreturns": 100,
     "riboflavin": 100,
+}
+PREDICTORS = {
+    "GraphicalL0": GraphicalL0().fit,
+    "Bootstrap average": partial(
+        bootstrap, n_resamples=20, subsample=0.5, ridge=0.05, random_state=0, verbose=False
+    ),
+    "GraphicalL0CV": GraphicalL0CV(verbose=False).fit,
+    "GraphicalLassoCV": GraphicalLassoCV().fit,
 }
 
 
@@ -37,10 +47,7 @@ def main() -> None:
     options = parser.parse_args()
     sections = {
         "objectives": (["Data", "n x p", "lam", "Paper's algorithm", "Search"], objectives),
-        "prediction": (
-            ["Data", "n x p", "GraphicalL0", "GraphicalL0CV", "GraphicalLassoCV"],
-            prediction,
-        ),
+        "prediction": (["Data", "n x p", *PREDICTORS, "Worst gap", "Times faster"], prediction),
         "network": (["Values", "Method", "Edges", "True", "F1", "True among strongest"], network),
     }
     with Worker(options.limit) as worker:
@@ -62,10 +69,10 @@ class Worker:
     def __exit__(self, *_: object) -> None:
         self.pool.terminate()
 
-    def fit(self, model: Any, X: Any) -> Any:
-        """The fitted model, or None if time ran out."""
+    def run(self, work: Callable[..., Any], *arguments: Any) -> Any:
+        """The result, or None if time ran out."""
         try:
-            return self.pool.apply_async(model.fit, [X]).get(self.limit)
+            return self.pool.apply_async(work, arguments).get(self.limit)
         except multiprocessing.TimeoutError:
             self.__exit__()
             self.__enter__()
@@ -95,28 +102,37 @@ def objectives(folder: Path, worker: Worker) -> Iterator[list[str]]:
     for name, n_columns in FOR_OBJECTIVES.items():
         X = load(folder, name, n_columns)
         paper = GraphicalL0(method="paper", max_iter=1000 if X.shape[1] < 1000 else 60)
-        models = [worker.fit(model, standardised(X, X)) for model in (paper, GraphicalL0())]
+        models = [worker.run(model.fit, standardised(X, X)) for model in (paper, GraphicalL0())]
         lam = f"{models[1].lam_:.6f}" if models[1] else ""
         yield [name, "{} x {}".format(*X.shape), lam, *map(cell, models)]
 
 
-def prediction(folder: Path, worker: Worker) -> Iterator[list[str]]:
-    """The held-out log-likelihood of a sample, and the edges, averaged over three folds."""
+def predict(fit: Callable[[Any], Any], train: Any, test: Any) -> tuple[float, int, float]:
+    """The log-likelihood of a held-out sample, the edges, and the seconds that the fit took."""
+    start = time.perf_counter()
+    model = fit(standardised(train, train))
+    seconds = time.perf_counter() - start
+    precision = model.precision_ if hasattr(model, "precision_") else model.precision
+    return model.score(standardised(test, train)), np.count_nonzero(np.triu(precision, 1)), seconds
 
-    def cell(estimator: Any, X: Any) -> str:
-        outcomes = []
-        for train, test in KFold(3, shuffle=True, random_state=0).split(X):
-            model = worker.fit(estimator, standardised(X[train], X[train]))
-            if model is None:
-                return "timed out"
-            n_edges = np.count_nonzero(np.triu(model.precision_, 1))
-            outcomes.append((model.score(standardised(X[test], X[train])), n_edges))
-        return "{:.2f} ({:.0f})".format(*np.mean(outcomes, axis=0))
+
+def prediction(folder: Path, worker: Worker) -> Iterator[list[str]]:
+    """Means over three folds. The last two columns set GraphicalL0CV against GraphicalLassoCV."""
+
+    def by_fold(fit: Callable[[Any], Any], X: Any) -> Any:
+        folds = KFold(3, shuffle=True, random_state=0).split(X)
+        found = [worker.run(predict, fit, X[train], X[test]) for train, test in folds]
+        return np.array([own or (np.nan,) * 3 for own in found]).T
 
     for name, n_columns in FOR_PREDICTION.items():
         X = load(folder, name, n_columns)
-        estimators = GraphicalL0(), GraphicalL0CV(verbose=False), GraphicalLassoCV()
-        yield [name, "{} x {}".format(*X.shape), *(cell(estimator, X) for estimator in estimators)]
+        *_, ours, peer = outcomes = [by_fold(fit, X) for fit in PREDICTORS.values()]
+        means = [
+            "timed out" if np.isnan(scores).any() else f"{scores.mean():.2f} ({edges.mean():.0f})"
+            for scores, edges, _ in outcomes
+        ]
+        gap, speed = np.min(ours[0] - peer[0]), peer[2].sum() / ours[2].sum()
+        yield [name, "{} x {}".format(*X.shape), *means, f"{gap:.2f}", f"{speed:.1f}"]
 
 
 def network(folder: Path, worker: Worker) -> Iterator[list[str]]:
@@ -134,7 +150,7 @@ def network(folder: Path, worker: Worker) -> Iterator[list[str]]:
             GraphicalL0(correlation="nonparanormal"),
             GraphicalLassoCV(),
         ):
-            model = worker.fit(estimator, standardised(X, X))
+            model = worker.run(estimator.fit, standardised(X, X))
             if model is None:
                 yield [values, repr(estimator), "timed out", "", "", ""]
                 continue
