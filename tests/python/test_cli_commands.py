@@ -81,7 +81,7 @@ def test_certify_finds_the_automatic_ridge_and_dropped_columns(capfd, tmp_path):
 
 def test_missing_values(capfd, tmp_path):
     holes = FRAME.mask(np.random.default_rng(0).random(FRAME.shape) < 0.01)
-    holes.to_csv(data := tmp_path / "x.csv", index=False)
+    holes.to_csv(data := tmp_path / "x.csv", index=False, float_format="%.17g")
     assert "are missing" in run(capfd, "fit", data, "--quiet").err
     assert report(capfd, "fit", data, "--missing", "drop")["n_samples"] == len(holes.dropna())
     assert "set --missing to" in run(capfd, "fit", data, "--missing", "error", status=1).err
