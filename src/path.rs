@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 
 use crate::fit::{Halt, Solution};
-
 use crate::moments::Moments;
 use crate::problem::{Problem, pose};
 use crate::ridge::Ridged;

@@ -83,7 +83,8 @@ pub(super) fn complete(matrix: &mut Array2<f64>, notes: &mut Notes) {
     }
 }
 
-/// The row that has each column's name, if rows and columns have the same distinct names.
+/// The row that has each column's name, if rows and columns have the same names. Repeated names
+/// match only in the same order.
 pub(super) fn rows_by_name(table: &Table, columns: &[usize]) -> Option<Vec<usize>> {
     let (names, rows) = (table.names.as_ref()?, table.row_names.as_ref()?);
     // Numbered rows under numbered columns say nothing: pandas gives them to any table.

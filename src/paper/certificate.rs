@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::{best_step, trace};
 use crate::linalg::sparse::{Inverse, SelectedInverse};
-
 use crate::moments::{Correlations, Moments};
 use crate::penalty::Penalty;
 use crate::problem::{Problem, pose};

@@ -181,6 +181,13 @@ def test_a_sparse_logical_matrix(capfd, tmp_path):
     scipy.io.savemat(tmp_path / "x.mat", {"X": scipy.sparse.csc_array(X % 3 == 0)})
     assert_reads_as(capfd, tmp_path / "x.mat", np.cov(X % 3 == 0, rowvar=False, bias=True))
 
+    # MATLAB itself tags the same bytes as doubles.
+    as_bytes, as_doubles = (np.uint32([code, np.sum(X % 3 == 0)]).tobytes() for code in (2, 9))
+    before, found, after = (tmp_path / "x.mat").read_bytes().rpartition(as_bytes)
+    assert found
+    (tmp_path / "x.mat").write_bytes(before + as_doubles + after)
+    assert_reads_as(capfd, tmp_path / "x.mat", np.cov(X % 3 == 0, rowvar=False, bias=True))
+
 
 def test_a_file_of_many_pieces_is_read_exactly(capfd, tmp_path):
     """It crosses the boundaries at which threads take over, with every way to write a number."""

@@ -130,7 +130,7 @@ mod tests {
     }
 
     #[test]
-    fn only_ties_are_declined() {
+    fn ties_are_declined_and_exact_values_are_read() {
         for tie in ["9.007199254740993e+15", "4503599.6273704965e+09", "1.125899906842624125e+15"] {
             assert!(scan(tie).is_none(), "{tie}");
         }
