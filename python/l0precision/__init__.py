@@ -14,6 +14,7 @@ __version__ = VERSION
 # Each name is imported on first use: the command needs no NumPy, and `solve` no scikit-learn.
 _HOMES = {
     "Bootstrap": "_bootstrap",
+    "CaseDropping": "_case_dropping",
     "Certificate": "_certify",
     "ConvergenceWarning": "_warnings",
     "DataWarning": "_warnings",
@@ -26,6 +27,8 @@ _HOMES = {
     "RidgeWarning": "_warnings",
     "Stars": "_stars",
     "bootstrap": "_bootstrap",
+    "case_dropping": "_case_dropping",
+    "centrality": "_centrality",
     "certify": "_certify",
     "fit_graph": "_solve",
     "path": "_path",
@@ -40,6 +43,9 @@ if TYPE_CHECKING:
     from ._bootstrap import Bootstrap as Bootstrap
     from ._bootstrap import EdgeStability as EdgeStability
     from ._bootstrap import bootstrap as bootstrap
+    from ._case_dropping import CaseDropping as CaseDropping
+    from ._case_dropping import case_dropping as case_dropping
+    from ._centrality import centrality as centrality
     from ._certify import Certificate as Certificate
     from ._certify import certify as certify
     from ._cv import GraphicalL0CV as GraphicalL0CV

@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 from . import _core
 from ._arguments import check_count, check_share
+from ._centrality import MEASURES, Draw, Measures, as_draw, intervals
 from ._fit import Fit, optional
 from ._gaussian import Gaussian
 from ._inputs import Floats, Integers, MatrixLike, as_floats, as_samples, names_of, positions
@@ -60,6 +61,7 @@ class Bootstrap(Gaussian):
     # The four numbers of an EdgeStability, for each of the pairs.
     _table: Floats
     _n_columns: int
+    _draws: list[Draw] | None = None
 
     @cached_property
     def edges(self) -> list[EdgeStability]:
@@ -74,6 +76,18 @@ class Bootstrap(Gaussian):
         """`edges` as a pandas data frame."""
         columns = (*self._ends(self._pairs), *self._table.T)
         return optional("pandas").DataFrame(dict(zip(EdgeStability._fields, columns, strict=True)))
+
+    def centrality(self, measures: Measures = MEASURES) -> pandas.DataFrame:
+        """`centrality(fit)`, with `strength_lower`, `strength_upper` and so on after each measure.
+
+        The bounds are percentiles over the resamples.
+        """
+        if self._draws is None:
+            raise ValueError(
+                "this result was saved by a release that did not keep each resample's graph; "
+                "run bootstrap again for the centralities' intervals"
+            )
+        return intervals(self.fit, self._draws, self.confidence, measures)
 
     def score(self, X: MatrixLike) -> float:
         """The mean Gaussian log-likelihood of samples under the average precision matrix."""
@@ -176,6 +190,7 @@ def _combine(fit: Fit, refits: list[Fit], n_columns: int, confidence: float) -> 
         n_resamples=len(refits),
         confidence=confidence,
         _table=np.column_stack([frequency, partial, bounds])[order],
+        _draws=[as_draw(refit, fit) for refit in refits],
     )
 
 

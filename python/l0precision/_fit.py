@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -97,8 +97,9 @@ class Fit(Gaussian):
     def to_networkx(self) -> networkx.Graph:
         """The graph, isolated variables included.
 
-        Edges have `partial_correlation`, `precision` and `weight`. The weight is the absolute
-        partial correlation, since NetworkX's algorithms take no negative weights.
+        Edges have `partial_correlation`, `precision`, `weight` and `distance`. The weight is the
+        absolute partial correlation, since NetworkX's algorithms take no negative weights. The
+        distance is 1 over it: give that to whatever measures paths, such as betweenness.
         """
         graph = optional("networkx").Graph()
         graph.add_nodes_from(self.variables)
@@ -107,6 +108,7 @@ class Fit(Gaussian):
                 source,
                 target,
                 weight=abs(partial),
+                distance=1 / abs(partial),
                 partial_correlation=partial,
                 precision=precision,
             )
@@ -118,6 +120,17 @@ class Fit(Gaussian):
             f"ridge={self.ridge:.4g}, objective={self.objective:.6g}, "
             f"{self.status} after {self.n_iter} iterations>"
         )
+
+
+# A Fit, a fitted estimator, or a result that has a `fit`, as those of `stars` and `bootstrap` do.
+Fitted: TypeAlias = Any
+
+
+def fit_of(result: Fitted) -> Fit:
+    fit = result._fitted() if hasattr(result, "_fitted") else getattr(result, "fit", result)
+    if not isinstance(fit, Fit):
+        raise TypeError(f"expected a Fit or a fitted estimator, not {type(result).__name__}")
+    return fit
 
 
 def optional(module: str) -> Any:

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
@@ -114,3 +115,72 @@ def test_wrong_arguments_are_named(model, ax):
         plot.network(model, ax=ax, groups=["a", "b"])
     with pytest.raises(ValueError, match="order is 'size'"):
         plot.heatmap(model, ax=ax, order="size")
+
+
+def test_groups_and_variables_that_shorten_alike_stay_apart(ax):
+    names = [f"Left hemisphere {part} association cortex" for part in ("visual", "motor")]
+    model = l0.GraphicalL0().fit(named(chain(p=6)).rename(columns={"v0": names[0], "v1": names[1]}))
+    plot.network(model, ax=ax, groups=names * 3)
+    assert [len(nodes.get_offsets()) for nodes in ax.collections[1:]] == [3, 3]
+    assert set(texts(ax.get_legend().texts)[-2:]) == set(names) < set(texts(ax.texts))
+    other = plot.heatmap(model, ax=Figure().subplots(), groups=names * 3)
+    assert len(set(texts(other.get_xticklabels()))) == 6
+
+
+@pytest.mark.parametrize(
+    "layout", ["spring", np.zeros((12, 2)), dict.fromkeys(wine(), (0, 1, 2)), dict.fromkeys(wine())]
+)
+def test_a_wrong_layout_is_told_what_it_must_be(model, ax, layout):
+    with pytest.raises(ValueError, match=r"layout must map each variable's name to .*\(x, y\)"):
+        plot.network(model, ax=ax, layout=layout)
+
+
+@pytest.mark.parametrize("n_groups", [2, 24])
+def test_a_legend_stays_inside_its_subplot_and_clear_of_the_nodes(n_groups):
+    ax = Figure((9, 3)).subplots(1, 2)[1]
+    groups = [f"_group {column % n_groups}" for column in range(24)]
+    plot.network(l0.GraphicalL0().fit(chain(p=24)), ax=ax, groups=groups)
+    ax.figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert ax.get_window_extent().count_contains(box.corners()) == 4
+    assert set(groups) < set(texts(ax.get_legend().texts))
+    nodes = np.vstack([nodes.get_offsets() for nodes in ax.collections[1:]])
+    assert ax.transData.transform(nodes)[:, 0].max() < box.x0
+
+
+@pytest.mark.parametrize("has_axes", [True, False])
+def test_networks_share_a_layout_and_a_scale(has_axes):
+    strong = named(chain(p=5))
+    weak = (strong + 1.5 * np.random.default_rng(1).standard_normal(strong.shape)).iloc[:, :0:-1]
+    fits = {"strong": l0.GraphicalL0().fit(strong), "weak": l0.GraphicalL0().fit(weak)}
+    panels = plot.networks(fits, axes=Figure((10, 4)).subplots(1, 2) if has_axes else None)
+    assert [ax.get_title() for ax in panels] == list(fits)
+    places = [{text.get_text(): tuple(text.xy) for text in ax.texts} for ax in panels]
+    assert places[0] == places[1]
+    assert panels[0].get_xlim() == panels[1].get_xlim()
+    slopes = []
+    for ax, fit in zip(panels, fits.values(), strict=True):
+        lines, edges = ax.collections[0], fit.edges_[::-1]
+        assert_allclose(lines.get_segments(), [[places[0][end] for end in e[:2]] for e in edges])
+        slopes += list((lines.get_linewidths() - np.array(0.2)) / [abs(e[2]) for e in edges])
+    assert_allclose(slopes, slopes[0])
+    if not has_axes:
+        pyplot.close(panels[0].figure)
+
+
+def test_centralities_are_drawn_in_order_with_their_intervals():
+    result = l0.bootstrap(named(chain(p=5)), 10, random_state=0)
+    measures = ["strength", "predictability"]
+    first, second = plot.centrality(result, measures, axes=Figure().subplots(1, 2))
+    table = result.centrality().sort_values("strength", ascending=False)
+    assert texts(first.get_yticklabels()) == list(table.index)
+    bars, dots = second.collections
+    assert_allclose(dots.get_offsets()[:, 0], table.predictability)
+    assert_allclose(np.array(bars.get_segments())[:, 1, 0], table.predictability_upper)
+
+
+def test_case_dropping_shows_the_mean_and_the_coefficient(ax):
+    result = l0.case_dropping(chain(p=4), 20, measures="strength", random_state=0)
+    plot.case_dropping(result, ax=ax)
+    assert_allclose(ax.lines[0].get_ydata(), result.to_frame().correlation)
+    assert texts(ax.get_legend().texts) == [f"strength: {result.coefficients['strength']:.2f}"]

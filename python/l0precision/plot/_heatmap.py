@@ -9,8 +9,9 @@ from matplotlib.colors import LinearSegmentedColormap
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
+from .._fit import Fitted, fit_of
 from .._inputs import Floats, Integers
-from ._style import NEGATIVE, NEUTRAL, POSITIVE, Fitted, Groups, axes, fit_of, label, members
+from ._style import NEGATIVE, NEUTRAL, POSITIVE, Groups, axes, labels_of, members
 
 _COLOURS = LinearSegmentedColormap.from_list(
     "partial_correlation", ["#6B2F00", NEGATIVE, "white", POSITIVE, "#003959"], N=255
@@ -38,7 +39,7 @@ def heatmap(
     if order not in ("input", "cluster"):
         raise ValueError(f"order is {order!r}, but it must be 'input' or 'cluster'")
     fit = fit_of(result)
-    matrix, size, grouped = fit.partial_correlation, len(fit.columns), members(fit, groups)
+    matrix, size, grouped = fit.partial_correlation, len(fit.columns), members([fit], groups)
     blocks = list(grouped.values()) or [np.arange(size)]
     if order == "cluster":
         blocks = [block[_cluster_order(matrix[np.ix_(block, block)])] for block in blocks]
@@ -58,13 +59,14 @@ def heatmap(
     starts = np.cumsum([0, *map(len, blocks)]) - 0.5
     for low, high in pairwise(starts) if grouped else ():
         ax.plot([low, high, high, low, low], [low, low, high, high, low], NEUTRAL, linewidth=0.6)
+    names = labels_of(fit.variables)
     if is_labelled:
-        _name_ticks(ax, np.arange(size, dtype=float), [label(fit.variables[row]) for row in rows])
+        _name_ticks(ax, np.arange(size, dtype=float), [names[row] for row in rows])
     elif grouped:
         _name_ticks(ax, (starts[:-1] + starts[1:]) / 2, list(grouped))
     else:
         ticks = np.linspace(0, size - 1, 30).round()
-        _name_ticks(ax, ticks, [label(fit.variables[rows[int(tick)]]) for tick in ticks])
+        _name_ticks(ax, ticks, [names[rows[int(tick)]] for tick in ticks])
     return ax
 
 

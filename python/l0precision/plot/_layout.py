@@ -35,7 +35,10 @@ def _arrange_linked(size: int, pairs: Integers, strengths: Floats) -> Floats:
     networkx = optional("networkx")
     graph = networkx.empty_graph(size)
     weights = (strengths / np.quantile(strengths, 0.9)).clip(max=1) ** 2
-    graph.add_weighted_edges_from(zip(*pairs.T.tolist(), weights.tolist(), strict=True))
+    # Of a pair that comes from several graphs, the strongest is added last, and counts.
+    order = np.argsort(strengths, kind="stable")
+    ends = pairs[order].T.tolist()
+    graph.add_weighted_edges_from(zip(*ends, weights[order].tolist(), strict=True))
     # A hidden hub keeps separate components from flying apart.
     graph.add_weighted_edges_from((size, node, 0.01) for node in range(size))
     found = networkx.spring_layout(graph, iterations=300 if size <= SMALL else 100, seed=0)
@@ -93,6 +96,7 @@ def write_labels(
     if legend := ax.get_legend():
         box = np.array(legend.get_window_extent().extents) * 72 / ax.figure.dpi
         boxes, prices = np.vstack([boxes, box]), np.append(prices, 100)
+    room = np.array(ax.get_window_extent().extents) * 72 / ax.figure.dpi
     gaps = _DIRECTIONS / np.hypot(*_DIRECTIONS.T)[:, None] * (radius + 1.5)
     for node, text in labels:
         width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
@@ -100,7 +104,9 @@ def write_labels(
         middles = nodes[node] + gaps + _DIRECTIONS * half
         low, high = middles - half, middles + half
         overlap = np.minimum(high[:, None], boxes[:, 2:]) - np.maximum(low[:, None], boxes[:, :2])
-        side = np.argmin(overlap.clip(0).prod(axis=2) @ prices)
+        inside = (np.minimum(high, room[2:]) - np.maximum(low, room[:2])).clip(0).prod(axis=1)
+        outside = (4 * half.prod() - inside).round(6)
+        side = np.argmin(overlap.clip(0).prod(axis=2) @ prices + 10 * outside)
         boxes, prices = np.vstack([boxes, [*low[side], *high[side]]]), np.append(prices, 100)
         ax.annotate(
             text,

@@ -1,32 +1,24 @@
-"""The graph as nodes and lines."""
+"""Graphs as nodes and lines, alone or side by side."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba_array
-from matplotlib.lines import Line2D
 
-from .._fit import Fit
+from .._fit import Fit, Fitted, fit_of
 from .._inputs import Floats, positions
-from ._layout import SMALL, arrange, write_labels
-from ._style import (
-    NEGATIVE,
-    NEUTRAL,
-    POSITIVE,
-    Fitted,
-    Groups,
-    axes,
-    fit_of,
-    group_styles,
-    label,
-    members,
-)
+from ._drawing import Drawing, Edges, Labels
+from ._layout import arrange
+from ._legend import add_legend, fit_legend
+from ._style import Groups, axes, check_panels, labels_of, members
 
-_HUBS_LABELLED = 25
+Layout: TypeAlias = Mapping[Any, Sequence[float]] | None
+
 _MOST_ARRANGED = 5000
+_PANELS_IN_A_ROW = 4
+# In inches.
+_LEGEND_WIDTH = 2.5
 
 
 def network(
@@ -34,9 +26,9 @@ def network(
     *,
     ax: Axes | None = None,
     groups: Groups = None,
-    labels: bool | Collection[Hashable] | None = None,
+    labels: Labels = None,
     threshold: float = 0.0,
-    layout: Mapping[Any, Sequence[float]] | None = None,
+    layout: Layout = None,
 ) -> Axes:
     """The graph, with a partial correlation's sign as colour and its strength as width.
 
@@ -52,74 +44,114 @@ def network(
     layout : mapping, optional
         An (x, y) for each variable, such as a NetworkX layout.
     """
-    fit = fit_of(result)
-    size, grouped = len(fit.columns), members(fit, groups)
-    shown = np.abs(fit._partials) >= threshold
-    # Weakest first, so that the strong edges lie on top.
-    pairs, partials = fit._pairs[shown][::-1], fit._partials[shown][::-1]
-    if layout is not None:
-        points = np.array(list(layout.values()))[positions(fit.variables, list(layout), "layout")]
-    elif size <= _MOST_ARRANGED:
-        points = arrange(size, pairs, np.abs(partials))
-    else:
-        raise ValueError(
-            f"{size} variables are too many to arrange (the limit is {_MOST_ARRANGED}); "
-            "give a layout, or draw a part of to_networkx()"
-        )
-
-    side = float(np.clip(4.5 + 0.35 * np.sqrt(size), 5.5, 10))
-    ax = axes(ax, side + 2.5, side)
-    radius = float(np.clip(55 / np.sqrt(size), 1, 6)) + 0.8
-    keys = _draw_edges(ax, points[pairs], partials, widest=radius)
-    style: dict[str, Any] = {"s": 4 * radius**2, "edgecolors": "white", "linewidths": 0.5}
-    if not grouped:
-        ax.scatter(*points.T, color=NEUTRAL, zorder=3, **style)
-    for (name, rows), (colour, marker) in zip(grouped.items(), group_styles(), strict=False):
-        ax.scatter(*points[rows].T, color=colour, marker=marker, zorder=3, **style)
-        keys.append(Line2D([], [], color=colour, marker=marker, linestyle="", label=name))
-    if keys:
-        ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    ax.margins(*((0.16, 0.07) if size <= SMALL else (0.03, 0.03)))
-    ax.autoscale_view()
-    ax.set_axis_off()
-    # Labels are placed by their size on the page, which needs the axes to have settled.
-    if engine := ax.figure.figure.get_layout_engine():
-        engine.execute(ax.figure.figure)
-    named = [(row, label(fit.variables[row])) for row in _rows_to_name(fit, labels)]
-    write_labels(ax, points, named, (pairs, np.abs(partials)), radius)
+    drawing, edges = _plan([fit_of(result)], groups, threshold, layout)
+    ax = axes(ax, _side(drawing) + _LEGEND_WIDTH, _side(drawing))
+    _draw(drawing, [ax], edges, labels, has_legend=False)
     return ax
 
 
-def _draw_edges(ax: Axes, segments: Any, partials: Floats, widest: float) -> list[Line2D]:
-    """Draw the edges, and return the legend's entries for them."""
-    if len(partials) == 0:
-        return []
-    strongest = np.abs(partials).max()
+def networks(
+    results: Mapping[Any, Fitted] | Sequence[Fitted],
+    *,
+    axes: Sequence[Axes] | None = None,
+    groups: Groups = None,
+    labels: Labels = None,
+    threshold: float = 0.0,
+    layout: Layout = None,
+) -> list[Axes]:
+    """Several graphs side by side, with one layout, one scale of widths and one legend.
 
-    def style(values: Floats) -> tuple[Floats, Floats]:
-        share = np.abs(values) / strongest
-        colours = to_rgba_array([POSITIVE, NEGATIVE])[(values < 0).astype(int)]
-        colours[:, 3] = 0.2 + 0.75 * np.sqrt(share)
-        return colours, 0.2 + widest * share
+    Parameters
+    ----------
+    results : mapping or sequence of fits or fitted estimators, or the result of `compare`
+        A mapping's keys are the titles. Variables are matched by name.
+    axes : sequence of Axes, optional
+        One for each graph.
+    groups, labels, threshold, layout
+        As for `network`.
+    """
+    results = getattr(results, "fits", results)
+    if not isinstance(results, Mapping | Sequence) or not results:
+        raise TypeError("expected a mapping or a sequence with at least one fit")
+    fits = [fit_of(own) for own in (results.values() if isinstance(results, Mapping) else results)]
+    drawing, edges = _plan(fits, groups, threshold, layout)
+    panels = _new_panels(drawing, len(fits)) if axes is None else check_panels(axes, len(fits))
+    if isinstance(results, Mapping):
+        for ax, title in zip(panels, labels_of(results), strict=True):
+            ax.set_title(title)
+    _draw(drawing, panels, edges, labels, has_legend=axes is None)
+    return panels
 
-    colours, widths = style(partials)
-    if len(partials) > 300:
-        # In a crowd, the long edges would hide the structure that the short ones show.
-        lengths = np.hypot(*(segments[:, 0] - segments[:, 1]).T) + 1e-12
-        colours[:, 3] *= (np.median(lengths) / lengths).clip(0.3, 1)
-    ax.add_collection(LineCollection(segments, colors=colours, linewidths=widths, zorder=1))
-    examples = np.array([float(f"{strongest * share:.1g}") for share in (0.9, 0.2, -0.2, -0.9)])
-    return [Line2D([], [], linestyle="", label="partial correlation")] + [
-        Line2D([], [], color=colour, linewidth=width, label=f"{value:+g}")
-        for value, colour, width in zip(examples, *style(examples), strict=True)
-    ]
+
+def _plan(
+    fits: list[Fit], groups: Groups, threshold: float, layout: Layout
+) -> tuple[Drawing, list[Edges]]:
+    variables = list(dict.fromkeys(name for fit in fits for name in fit.variables))
+    edges: list[Edges] = []
+    for fit in fits:
+        rows = np.array(positions(fit.variables, variables, "the fit"))
+        # Weakest first, so that the strong edges lie on top.
+        shown = np.flatnonzero(np.abs(fit._partials) >= threshold)[::-1]
+        edges.append((rows[fit._pairs[shown]], fit._partials[shown]))
+    pairs, partials = (np.concatenate(parts) for parts in zip(*edges, strict=True))
+    if layout is not None:
+        points = _given_points(layout, variables)
+    elif len(variables) <= _MOST_ARRANGED:
+        points = arrange(len(variables), pairs, np.abs(partials))
+    else:
+        raise ValueError(
+            f"{len(variables)} variables are too many to arrange (the limit is {_MOST_ARRANGED}); "
+            "give a layout, or look at a part with to_html()"
+        )
+    return Drawing(variables, points, members(fits, groups), np.abs(partials).max(initial=0)), edges
 
 
-def _rows_to_name(fit: Fit, labels: bool | Collection[Hashable] | None) -> list[int]:
-    if labels is not None and not isinstance(labels, bool):
-        return positions(list(labels), fit.variables, "the fit")
-    degrees = np.bincount(fit._pairs.ravel(), minlength=len(fit.columns))
-    rows: list[int] = np.argsort(-degrees, kind="stable").tolist()
-    if labels is None:
-        return rows if len(rows) <= SMALL else rows[:_HUBS_LABELLED]
-    return rows if labels else []
+def _given_points(layout: Any, variables: list[Hashable]) -> Floats:
+    rule = "layout must map each variable's name to a finite (x, y), as NetworkX's layouts do"
+    if not hasattr(layout, "keys"):
+        raise ValueError(f"{rule}, but it is {layout!r:.40}; leave it out for the default layout")
+    places = [place for _, place in layout.items()]
+    points = np.empty((len(variables), 2))
+    for row, at in enumerate(positions(variables, list(layout.keys()), "layout")):
+        try:
+            points[row] = np.reshape(places[at], 2)
+        except (TypeError, ValueError):
+            points[row] = np.nan
+        if not np.isfinite(points[row]).all():
+            raise ValueError(f"{rule}, but it gives {places[at]!r:.40} for {variables[row]!r}")
+    return points
+
+
+def _side(drawing: Drawing) -> float:
+    return float(np.clip(4.5 + 0.35 * np.sqrt(len(drawing.points)), 5.5, 10))
+
+
+def _new_panels(drawing: Drawing, count: int) -> list[Axes]:
+    from matplotlib import pyplot
+
+    n_rows = -(-count // max(_PANELS_IN_A_ROW, int(np.sqrt(count))))
+    n_columns, side = -(-count // n_rows), 0.85 * _side(drawing)
+    size = (n_columns * side + _LEGEND_WIDTH, n_rows * side)
+    figure = pyplot.figure(figsize=size, layout="constrained")
+    if keys := drawing.keys():
+        # A line of the legend takes a little over a fifth of an inch.
+        add_legend(figure, keys, "outside right upper", n_columns=int(len(keys) / 4 / size[1]) + 1)
+    return [figure.add_subplot(n_rows, n_columns, index + 1) for index in range(count)]
+
+
+def _draw(
+    drawing: Drawing, panels: list[Axes], edges: list[Edges], labels: Labels, has_legend: bool
+) -> None:
+    named = drawing.rows_to_name(np.concatenate([pairs for pairs, _ in edges]), labels)
+    for ax, own in zip(panels, edges, strict=True):
+        drawing.draw(ax, own)
+    # The legend and the labels are placed by their size on the page, so the axes must have settled.
+    figure = panels[0].figure.figure
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    if not has_legend and (keys := drawing.keys()):
+        (left, right), taken = panels[-1].get_xlim(), fit_legend(panels[-1], keys)
+        for ax in panels:
+            ax.set_xlim(left, left + (right - left) / (1 - taken))
+    for ax, own in zip(panels, edges, strict=True):
+        drawing.name_nodes(ax, own, named)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from .._arguments import check_count
 from .._bootstrap import Bootstrap
 from .._path import Path
-from ._style import NEGATIVE, NEUTRAL, POSITIVE, axes, label
+from ._style import NEGATIVE, NEUTRAL, POSITIVE, axes, labels_of
 
 
 def path(result: Path, *, ax: Axes | None = None) -> Axes:
@@ -62,7 +62,8 @@ def stability(result: Bootstrap, *, ax: Axes | None = None, max_edges: int = 50)
     ax.axvline(0, color=NEUTRAL, linewidth=0.8)
     ax.hlines(rows, lower, upper, colours, linewidth=2.5, alpha=0.5)
     ax.scatter(partial, rows, s=22, c=colours, zorder=3)
-    ax.set_yticks(rows, [f"{label(e.source)} \N{EN DASH} {label(e.target)}" for e in shown], size=8)
+    name = dict(zip(result.variables, labels_of(result.variables), strict=True))
+    ax.set_yticks(rows, [f"{name[e.source]} \N{EN DASH} {name[e.target]}" for e in shown], size=8)
     ax.set_ylim(count, -1)
     ax.grid(axis="y", color="#EEEEEE")
     ax.set_axisbelow(True)

@@ -1,8 +1,9 @@
 """What the pictures share. The colour-blind-safe colours are Okabe and Ito's and Paul Tol's."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Sized
 from itertools import cycle
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,16 +20,7 @@ _GROUP_COLOURS = (
 _GROUP_MARKERS = "os^D"
 _LONGEST_LABEL = 28
 
-# A Fit, a fitted estimator, or the result of `stars` or `bootstrap`.
-Fitted: TypeAlias = Any
 Groups: TypeAlias = Mapping[Any, Hashable] | Sequence[Hashable] | None
-
-
-def fit_of(result: Fitted) -> Fit:
-    fit = result._fitted() if hasattr(result, "_fitted") else getattr(result, "fit", result)
-    if not isinstance(fit, Fit):
-        raise TypeError(f"expected a Fit or a fitted estimator, not {type(result).__name__}")
-    return fit
 
 
 def axes(ax: Axes | None, width: float, height: float) -> Axes:
@@ -39,32 +31,49 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
     return pyplot.subplots(figsize=(width, height), layout="compressed")[1]
 
 
-def label(name: Hashable) -> str:
-    text = str(name)
-    if len(text) > _LONGEST_LABEL:
-        text = f"{text[: _LONGEST_LABEL // 2]}…{text[1 - _LONGEST_LABEL // 2 :]}"
+def check_panels(axes: Any, count: int) -> list[Axes]:
+    panels = list(np.ravel(axes))
+    if len(panels) != count or not all(isinstance(ax, Axes) for ax in panels):
+        raise ValueError(f"axes must hold {count} matplotlib Axes, one for each panel")
+    return panels
+
+
+def labels_of(names: Iterable[Hashable]) -> list[str]:
+    """Long names lose their middle, unless that is what tells them apart."""
+    texts = [str(name) for name in names]
+    counts = Counter(map(_shortened, set(texts)))
+    kept = [_shortened(text) if counts[_shortened(text)] == 1 else text for text in texts]
     # matplotlib reads text between two dollar signs as mathematics.
-    return text.replace("$", r"\$")
+    return [text.replace("$", r"\$") for text in kept]
 
 
-def members(fit: Fit, groups: Groups) -> dict[str, Integers]:
-    """Each group's rows of the precision matrix, largest group first."""
+def _shortened(text: str) -> str:
+    half = _LONGEST_LABEL // 2
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[1 - half :]}"
+
+
+def members(fits: Sequence[Fit], groups: Groups) -> dict[str, Integers]:
+    """Each group's places among the variables of the fits, largest group first."""
     if groups is None:
         return {}
+    own = {name: str(group) for fit in fits for name, group in _assigned(fit, groups)}
+    names, codes, sizes = np.unique(list(own.values()), return_inverse=True, return_counts=True)
+    texts = labels_of(names)
+    return {texts[g]: np.flatnonzero(codes == g) for g in np.argsort(-sizes, kind="stable")}
+
+
+def _assigned(fit: Fit, groups: Any) -> Iterable[tuple[Hashable, Hashable]]:
     if hasattr(groups, "keys") and any(name in groups for name in fit.variables):
-        named: Any = groups
-        own = [named.get(name, "other") for name in fit.variables]
-    elif (
-        not isinstance(groups, Mapping)
+        return [(name, groups.get(name, "other")) for name in fit.variables]
+    if (
+        isinstance(groups, Sized)
+        and not isinstance(groups, Mapping | str)
         and len(groups) > fit.columns[-1]
         and (len(groups) == len(fit._names or groups))
     ):
-        by_column = list(groups)
-        own = [by_column[column] for column in fit.columns]
-    else:
-        raise ValueError("groups must map the variables' names to groups, or list one per column")
-    names, codes, sizes = np.unique([str(g) for g in own], return_inverse=True, return_counts=True)
-    return {label(names[g]): np.flatnonzero(codes == g) for g in np.argsort(-sizes, kind="stable")}
+        by_column = list(cast(Any, groups))
+        return zip(fit.variables, (by_column[column] for column in fit.columns), strict=True)
+    raise ValueError("groups must map the variables' names to groups, or list one per column")
 
 
 def group_styles() -> Iterator[tuple[str, str]]:

@@ -1,0 +1,109 @@
+"""Which variables are central. Every measure depends on the partial correlations alone."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from ._factor import BLOCK, Factor
+from ._fit import Fit, Fitted, fit_of, optional
+from ._gaussian import sparse
+from ._inputs import Floats, Integers
+from ._shortest_paths import closeness_and_betweenness
+
+if TYPE_CHECKING:
+    import pandas
+
+MEASURES = ("strength", "expected_influence", "closeness", "betweenness", "predictability")
+Measures: TypeAlias = str | Sequence[str]
+# A fit to a resample, in the rows of the full fit: the variables that it lacks, its pairs, and
+# their partial correlations.
+Draw: TypeAlias = tuple[Integers, Integers, Floats]
+
+
+def centrality(fit: Fitted, measures: Measures = MEASURES) -> pandas.DataFrame:
+    """A data frame with a row for each variable, as qgraph's `centrality_auto` defines them.
+
+    - `strength`: the sum of its absolute partial correlations.
+    - `expected_influence`: the same sum with signs.
+    - `closeness`: 1 over the sum of its distances to the others, where an edge's length is 1 over
+      its absolute partial correlation. NaN outside the graph's largest component.
+    - `betweenness`: the number of pairs of others whose shortest path runs through it.
+    - `predictability`: the share of its variance that its neighbours explain.
+
+    Parameters
+    ----------
+    fit : Fit or fitted estimator
+    measures : str or sequence of str
+        By default all five. The time for closeness and betweenness grows as variables times edges.
+    """
+    fit, measures = fit_of(fit), check_measures(measures)
+    values = measure(len(fit.columns), as_draw(fit, fit), measures)
+    return _frame(fit, dict(zip(measures, values, strict=True)))
+
+
+def intervals(
+    fit: Fit, draws: list[Draw], confidence: float, measures: Measures
+) -> pandas.DataFrame:
+    """Each measure of `fit`, followed by its percentiles over the draws."""
+    size, measures = len(fit.columns), check_measures(measures)
+    own, *resampled = (measure(size, draw, measures) for draw in [as_draw(fit, fit), *draws])
+    with warnings.catch_warnings():
+        # A variable that is never in the largest component has no closeness, and so no interval.
+        warnings.filterwarnings("ignore", "All-NaN slice", RuntimeWarning)
+        bounds = np.nanquantile(resampled, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+    columns = {
+        name + suffix: values[row]
+        for row, name in enumerate(measures)
+        for suffix, values in zip(("", "_lower", "_upper"), (own, *bounds), strict=True)
+    }
+    return _frame(fit, columns)
+
+
+def check_measures(measures: Measures) -> list[str]:
+    names = [measures] if isinstance(measures, str) else list(dict.fromkeys(measures))
+    if not names or not all(name in MEASURES for name in names):
+        raise ValueError(f"measures is {measures!r}, but it must name some of {MEASURES}")
+    return names
+
+
+def as_draw(refit: Fit, fit: Fit) -> Draw:
+    rows = np.searchsorted(fit.columns, refit.columns)
+    lacking = np.setdiff1d(np.arange(len(fit.columns)), rows, assume_unique=True)
+    return lacking, rows[refit._pairs], refit._partials
+
+
+def measure(size: int, draw: Draw, measures: Sequence[str]) -> Floats:
+    """A row for each of the measures, and a column for each variable."""
+    lacking, pairs, partials = draw
+    found: dict[str, Any] = {
+        "strength": np.bincount(pairs.ravel(), np.abs(partials).repeat(2), size),
+        "expected_influence": np.bincount(pairs.ravel(), partials.repeat(2), size),
+    }
+    if "closeness" in measures or "betweenness" in measures:
+        paths = closeness_and_betweenness(size, pairs, 1 / np.abs(partials))
+        found["closeness"], found["betweenness"] = paths
+    if "predictability" in measures:
+        found["predictability"] = _predictability(size, pairs, partials)
+    values = np.array([found[name] for name in measures], float)
+    values[:, lacking] = np.nan
+    return values
+
+
+def _predictability(size: int, pairs: Integers, partials: Floats) -> Floats:
+    """With a unit diagonal in the precision matrix, each residual variance is 1."""
+    factor = Factor(sparse((np.ones(size), pairs, -partials)), "the precision matrix")
+    variances, width = np.empty(size), max(1, BLOCK // size)
+    for start in range(0, size, width):
+        units = np.eye(size, min(width, size - start), -start, order="F")
+        variances[start : start + width] = factor.solve(units).diagonal(-start)
+    return 1 - 1 / variances
+
+
+def _frame(fit: Fit, columns: dict[str, Floats]) -> pandas.DataFrame:
+    pandas = optional("pandas")
+    index = pandas.Index(fit.variables, name="variable", tupleize_cols=False)
+    return pandas.DataFrame(columns, index)
