@@ -7,6 +7,8 @@ or correlation matrix.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+# At once, since threadpoolctl can limit only the pools that it already knows.
+from . import _threads as _threads
 from ._core import VERSION
 
 __version__ = VERSION

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from importlib import import_module
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -10,7 +13,18 @@ from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from ._fit import Edge, Fit
-from ._inputs import Floats, MatrixLike, as_floats, is_frame, names_of, warn_if_covariance
+from ._inputs import (
+    Floats,
+    MatrixLike,
+    comparable,
+    is_arrow,
+    is_distributed,
+    is_frame,
+    labels_of,
+    ordinal_levels,
+    sample_values,
+    warn_if_covariance,
+)
 from ._stored import pack, unpack
 from ._warnings import CATEGORIES, ConvergenceWarning, Notice, warn
 
@@ -28,6 +42,8 @@ class Estimator(EmpiricalCovariance):
     """A covariance estimator whose fitted attributes are read from `result_`."""
 
     result_: Fit
+    # The categories behind the codes of each ordinal column that was fitted.
+    _levels: Mapping[int, list[str]] = MappingProxyType({})
 
     @property
     def precision_(self) -> Floats:
@@ -72,6 +88,7 @@ class Estimator(EmpiricalCovariance):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.missing != "error"
+        tags.input_tags.sparse = True
         return tags
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -90,11 +107,16 @@ class Estimator(EmpiricalCovariance):
         return self.result_
 
     def _samples(self, X: MatrixLike, min_samples: int) -> Floats:
-        is_plain = isinstance(X, np.ndarray) and X.dtype.kind in "biuf" and X.ndim == 2
-        if not (is_plain or is_frame(X)) or X.shape[0] < min_samples or X.shape[1] == 0:
-            # Slower, but it refuses the rest in the words that scikit-learn's users know.
-            X = check_array(X, ensure_all_finite=False, ensure_min_samples=min_samples)
-        return as_floats(X, "X")
+        # `check_array` is slow and drops masks, but it refuses in words that its users know.
+        try:
+            samples = sample_values(X)
+        except ValueError:
+            if labels_of(X) is None and not is_distributed(X):
+                check_array(X, accept_sparse=True, ensure_all_finite=False)
+            raise
+        if len(samples) < min_samples or samples.shape[1] == 0:
+            check_array(samples, ensure_all_finite=False, ensure_min_samples=min_samples)
+        return samples
 
     def _training_samples(self, X: MatrixLike) -> Floats:
         samples = self._samples(X, min_samples=2)
@@ -103,28 +125,44 @@ class Estimator(EmpiricalCovariance):
 
     def _new_samples(self, X: MatrixLike) -> Floats:
         samples = self._samples(X, min_samples=1)
-        self._check_columns(X, samples, reset=False)
-        # scikit-learn compares only names that are text, and only of the frames that it knows.
-        names, expected = names_of(X), self.result_._names
-        if names and expected and names != expected:
-            raise ValueError("X must have the columns that were fitted, in the same order")
+        self._check_same_variables(X, samples)
         is_refused = np.isinf(samples) if self.missing != "error" else ~np.isfinite(samples)
         if is_refused.any():
             row, column = np.argwhere(is_refused)[0]
-            name = repr(X.columns[column]) if is_frame(X) else column
+            name = repr(labels[column]) if (labels := labels_of(X)) else column
             value = "NaN" if np.isnan(samples[row, column]) else "infinite"
             raise ValueError(f"X is {value} in row {row}, column {name}; correct or drop the row")
         return samples
 
+    def _check_same_variables(self, X: MatrixLike, samples: Floats) -> None:
+        self._check_columns(X, samples, reset=False)
+        # scikit-learn compares only names that are text, and only of the frames that it knows.
+        if (labels := comparable(X, self.result_._names)) and labels[0] != labels[1]:
+            raise ValueError("X must have the columns that were fitted, in the same order")
+        for column, levels in ordinal_levels(X).items():
+            if (fitted := self._levels.get(column, levels)) != levels:
+                raise ValueError(
+                    f"column {(labels_of(X) or [])[column]!r} of X has the categories {levels}, "
+                    f"but it was fitted with {fitted}; give it those"
+                )
+
     def _check_columns(self, X: MatrixLike, samples: Floats, reset: bool) -> None:
         # scikit-learn refuses names that repeat or are not all text, but such frames are ordinary.
-        names = list(X.columns) if is_frame(X) else []
-        has_names = len({name for name in names if type(name) is str}) == samples.shape[1]
-        validate_data(self, X if has_names else samples, reset=reset, skip_check_array=True)
+        labels = labels_of(X) or []
+        if len({label for label in labels if type(label) is str}) != samples.shape[1]:
+            X = samples
+        elif is_arrow(X):
+            # It reads the names of a table, but not of a record batch.
+            X = X.schema.empty_table()
+        elif not is_frame(X):
+            # Nor those of AnnData or Dask, both of which come with pandas.
+            X = import_module("pandas").DataFrame(columns=labels)
+        validate_data(self, X, reset=reset, skip_check_array=True)
 
     def _keep(self, fit: Fit, X: MatrixLike, samples: Floats, notices: list[Notice]) -> None:
         """Store a fit. Nothing is stored earlier, so a failure leaves the estimator as it was."""
         self._check_columns(X, samples, reset=True)
+        self._levels = ordinal_levels(X)
         self.result_ = fit
         self.location_ = cast(Floats, fit.location)
         self.lam_ = fit.lam

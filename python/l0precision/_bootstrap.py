@@ -15,7 +15,16 @@ from ._arguments import check_count, check_share
 from ._centrality import MEASURES, Draw, Measures, as_draw, intervals
 from ._fit import Fit, optional
 from ._gaussian import Gaussian
-from ._inputs import Floats, Integers, MatrixLike, as_floats, as_samples, names_of, positions
+from ._inputs import (
+    Floats,
+    Integers,
+    MatrixLike,
+    as_samples,
+    comparable,
+    names_of,
+    positions,
+    sample_values,
+)
 from ._parallel import Seed, runner, seeds
 from ._path import SampleOptions, sample_options
 from ._resampling import fit_draw, frequencies, pair_keys, presence
@@ -91,9 +100,10 @@ class Bootstrap(Gaussian):
 
     def score(self, X: MatrixLike) -> float:
         """The mean Gaussian log-likelihood of samples under the average precision matrix."""
-        samples, names = as_floats(X, "X"), names_of(X)
-        if names is not None and self._names is not None:
-            samples = samples[:, positions(self.variables, names, "X")]
+        samples = sample_values(X)
+        labels = comparable(X, self._names)
+        if labels and (self._names or samples.shape[1] == self._n_columns):
+            samples = samples[:, positions(self.variables, labels[0], "X")]
         elif samples.shape[1] != self._n_columns:
             raise ValueError(f"X has {samples.shape[1]} columns, but the fit had {self._n_columns}")
         if len(samples) == 0 or np.isinf(samples).any():

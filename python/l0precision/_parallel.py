@@ -6,11 +6,12 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
-from joblib import Parallel, cpu_count, delayed
+from joblib import Parallel, delayed
 from joblib.parallel import get_active_backend
 from tqdm import tqdm
 
 from ._inputs import Floats
+from ._threads import default_threads
 
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 Tasks: TypeAlias = Sequence[tuple[Any, ...]]
@@ -56,7 +57,7 @@ def threads_per_task(backend: Any, n_jobs: int, n_threads: int | None) -> int | 
         # A cluster gives each core a task of its own, and this machine's cores say nothing of it.
         return 1
     workers: int = backend.effective_n_jobs(n_jobs)
-    return n_threads if workers <= 1 else max(1, (n_threads or int(cpu_count())) // workers)
+    return n_threads if workers <= 1 else max(1, (n_threads or default_threads()) // workers)
 
 
 def _pace() -> dict[str, float]:

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.sparse import csr_array, triu
 
 from ._factor import BLOCK, Factor, as_sparse
-from ._inputs import MatrixLike, in_order, names_of
+from ._inputs import MatrixLike, in_order, labels_of, names_of
+from ._warnings import warn
 
 __all__ = ["ebic", "f1_score", "false_positive_rate", "kl_divergence", "true_positive_rate"]
 
@@ -66,6 +67,13 @@ def f1_score(truth: MatrixLike, estimate: MatrixLike) -> float:
 
 def _both(truth: MatrixLike, estimate: MatrixLike) -> tuple[csr_array, csr_array]:
     names = names_of(truth)
+    if names and labels_of(estimate) is None and set(names) == set(range(len(names))):
+        text = (
+            "truth is labelled by column numbers in another order, and estimate, which has no "
+            "labels, was taken to be in that order too; if it is not, pass "
+            "truth.sort_index().sort_index(axis=1)"
+        )
+        warn([("data", text)])
     true, estimated = as_sparse(truth, "truth", names), as_sparse(estimate, "estimate", names)
     if true.shape != estimated.shape:
         raise ValueError(f"truth has shape {true.shape}, but estimate has {estimated.shape}")

@@ -1,0 +1,68 @@
+"""Matrices with a row and a column for each variable."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from .aliases import Entries, Floats, MatrixLike, Names
+from .kinds import is_frame, is_sparse, labels_of
+from .names import comparable, distinct, positions, respelled
+from .values import as_floats
+
+
+def in_order(matrix: MatrixLike, names: Names, what: str) -> Floats:
+    """A matrix over the variables. If both it and the data have labels, they are matched."""
+    values = as_floats(matrix, what)
+    if values.shape[0] != values.shape[1]:
+        return values
+    values = _rows_as_columns(values, matrix)
+    if (labels := comparable(matrix, names)) is None:
+        return values
+    own, wanted = labels
+    if len(own) != len(wanted):
+        # It may cover only the columns that vary. Any other size is refused later.
+        present = set(own)
+        wanted = [name for name in wanted if name in present]
+    if own == wanted or len(own) != len(wanted):
+        return values
+    order = positions(wanted, own, what)
+    return values[np.ix_(order, order)]
+
+
+def _rows_as_columns(values: Floats, frame: MatrixLike) -> Floats:
+    """Rows follow the columns unless they carry the same labels themselves."""
+    if not (is_frame(frame) and hasattr(frame, "index")):
+        return values
+    columns: list[Hashable] = distinct(labels_of(frame) or [])
+    rows = respelled(distinct(list(frame.index)), columns)
+    if rows is None or rows == columns:
+        return values
+    moved = values[positions(columns, rows, "the index")]
+    # Every pandas frame has row numbers, whether or not anyone meant them as labels.
+    is_unlabelled = list(frame.index) == list(range(len(rows)))
+    return values if is_unlabelled and _is_symmetric(values) and not _is_symmetric(moved) else moved
+
+
+def _is_symmetric(values: Floats) -> bool:
+    return bool(np.allclose(values, values.T, atol=0, equal_nan=True))
+
+
+def as_symmetric(matrix: MatrixLike, what: str, names: Names = None) -> Floats | Entries:
+    """A dense or SciPy sparse symmetric matrix, in a form that the core takes."""
+    if not is_sparse(matrix):
+        return in_order(matrix, names, what)
+    if matrix.shape[0] != matrix.shape[-1] or matrix.ndim != 2:
+        raise ValueError(f"{what} must be square, but its shape is {matrix.shape}")
+    rows = matrix.tocsr().astype(float)
+    diagonal = rows.diagonal()
+    gaps, scale = (rows - rows.T).tocoo(), np.sqrt(np.abs(diagonal))
+    for at in np.flatnonzero(np.abs(gaps.data) > 1e-6 * scale[gaps.row] * scale[gaps.col])[:1]:
+        i, j = gaps.row[at], gaps.col[at]
+        raise ValueError(
+            f"{what} is not symmetric: entry ({i}, {j}) is {rows[i, j]} "
+            f"and entry ({j}, {i}) is {rows[j, i]}"
+        )
+    mean = (rows / 2 + rows.T / 2).tocoo()
+    upper = mean.row < mean.col
+    pairs = np.column_stack([mean.row[upper], mean.col[upper]]).astype(np.int64)
+    return diagonal, pairs, mean.data[upper]
