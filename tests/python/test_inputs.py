@@ -176,3 +176,21 @@ def test_refusals_name_the_cure(samples, error, message):
 def test_sparse_weights_are_not_taken_for_free_edges():
     with pytest.raises(TypeError, match="penalty_weights is sparse"):
         l0.GraphicalL0(penalty_weights=sp.eye_array(4)).fit(X)
+
+
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array, sp.csc_matrix])
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_dense_and_sparse_matrices_may_be_as_asymmetric(form, unit):
+    S = np.linalg.inv(unit * np.array([[4, 1], [1, 1]]))
+
+    def judges(gap):
+        precision = form(unit * np.array([[4, 1], [1 + gap, 1]]))
+        yield lambda: l0.certify(S, precision, 0.01).n_edges
+        yield lambda: l0.solve(S, 0.01, init=precision).n_edges
+        yield lambda: l0.metrics.f1_score(precision, S)
+
+    # The limit is 1e-5 of the geometric mean of the diagonal entries, which is 2.
+    assert [judge() for judge in judges(1.99e-5)] == [1, 1, 1]
+    for judge in judges(2.01e-5):
+        with pytest.raises(ValueError, match="not symmetric"):
+            judge()

@@ -4,10 +4,14 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from .aliases import Entries, Floats, MatrixLike, Names
+from .aliases import Entries, Floats, Integers, MatrixLike, Names
 from .kinds import is_frame, is_sparse, labels_of
 from .names import comparable, distinct, positions, respelled
 from .values import as_floats
+
+# Mirror entries may differ by this much, relatively. The core sees only one triangle of a sparse
+# matrix, so its rule for dense ones is applied here; a test holds the two together.
+_ROUNDING = 1e-5
 
 
 def in_order(matrix: MatrixLike, names: Names, what: str) -> Floats:
@@ -55,9 +59,7 @@ def as_symmetric(matrix: MatrixLike, what: str, names: Names = None) -> Floats |
         raise ValueError(f"{what} must be square, but its shape is {matrix.shape}")
     rows = matrix.tocsr().astype(float)
     diagonal = rows.diagonal()
-    gaps, scale = (rows - rows.T).tocoo(), np.sqrt(np.abs(diagonal))
-    for at in np.flatnonzero(np.abs(gaps.data) > 1e-6 * scale[gaps.row] * scale[gaps.col])[:1]:
-        i, j = gaps.row[at], gaps.col[at]
+    for i, j in _asymmetric_pairs(rows, diagonal)[:1]:
         raise ValueError(
             f"{what} is not symmetric: entry ({i}, {j}) is {rows[i, j]} "
             f"and entry ({j}, {i}) is {rows[j, i]}"
@@ -66,3 +68,13 @@ def as_symmetric(matrix: MatrixLike, what: str, names: Names = None) -> Floats |
     upper = mean.row < mean.col
     pairs = np.column_stack([mean.row[upper], mean.col[upper]]).astype(np.int64)
     return diagonal, pairs, mean.data[upper]
+
+
+def _asymmetric_pairs(rows: MatrixLike, diagonal: Floats) -> Integers:
+    gaps = (rows - rows.T).tocoo()
+    if not gaps.nnz:
+        return np.empty((0, 2), np.int64)
+    i, j, roots = gaps.row, gaps.col, np.sqrt(np.abs(diagonal))
+    smaller = np.minimum(*(np.abs(np.ravel(rows[a, b])) for a, b in [(i, j), (j, i)]))
+    is_apart = np.abs(gaps.data) > _ROUNDING * np.maximum(roots[i] * roots[j], smaller)
+    return np.column_stack([i, j])[is_apart]
