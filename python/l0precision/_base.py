@@ -44,6 +44,7 @@ class Estimator(EmpiricalCovariance):
     result_: Fit
     # The categories behind the codes of each ordinal column that was fitted.
     _levels: Mapping[int, list[str]] = MappingProxyType({})
+    _lists_views = True
 
     @property
     def precision_(self) -> Floats:
@@ -93,6 +94,24 @@ class Estimator(EmpiricalCovariance):
 
     def __sklearn_is_fitted__(self) -> bool:
         return "result_" in vars(self)
+
+    def __dir__(self) -> list[str]:
+        # scikit-learn tries each attribute that it lists, which would build the dense matrices.
+        views = self._views()
+        hidden = set() if self.__sklearn_is_fitted__() and self._lists_views else views
+        listed = set(object.__dir__(self)) - hidden
+        return [name for name in listed if name in views or hasattr(self, name)]
+
+    def _get_fitted_attr_html(self, *arguments: Any, **keywords: Any) -> Any:
+        """A notebook's table of fitted attributes, without those that are built when read."""
+        plain = object.__new__(type(self))
+        vars(plain).update(vars(self), _lists_views=False)
+        return super(Estimator, plain)._get_fitted_attr_html(*arguments, **keywords)
+
+    @classmethod
+    def _views(cls) -> set[str]:
+        names = (name for name in dir(cls) if name.endswith("_") and not name.startswith("_"))
+        return {name for name in names if isinstance(getattr(cls, name), property)}
 
     def __getstate__(self) -> dict[str, Any]:
         return pack(dict(vars(self)))

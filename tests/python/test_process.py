@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from sklearn.pipeline import make_pipeline
 
 import l0precision as l0
 from cases import ROOT, chain, covariance
@@ -134,3 +135,13 @@ def test_every_public_name_can_be_imported():
     for name in l0.__all__:
         assert getattr(l0, name).__name__ == name
         assert getattr(l0, name).__doc__
+
+
+def test_showing_an_estimator_builds_no_matrix():
+    model = l0.GraphicalL0()
+    assert "precision_" not in dir(model)
+    before = set(vars(model.fit(chain()).result_))
+    for shown in (model, make_pipeline(model)):
+        assert "GraphicalL0" in shown._repr_mimebundle_()["text/html"]
+    assert {"precision_", "covariance_", "edges_", "lam_", "fit"} <= set(dir(model))
+    assert set(vars(model.result_)) == before
