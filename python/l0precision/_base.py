@@ -104,8 +104,8 @@ class Estimator(EmpiricalCovariance):
 
     def _get_fitted_attr_html(self, *arguments: Any, **keywords: Any) -> Any:
         """A notebook's table of fitted attributes, without those that are built when read."""
-        plain = object.__new__(type(self))
-        vars(plain).update(vars(self), _lists_views=False)
+        plain: Estimator = object.__new__(type(self))
+        plain.__dict__.update(vars(self), _lists_views=False)
         return super(Estimator, plain)._get_fitted_attr_html(*arguments, **keywords)
 
     @classmethod

@@ -77,4 +77,4 @@ def _asymmetric_pairs(rows: MatrixLike, diagonal: Floats) -> Integers:
     i, j, roots = gaps.row, gaps.col, np.sqrt(np.abs(diagonal))
     smaller = np.minimum(*(np.abs(np.ravel(rows[a, b])) for a, b in [(i, j), (j, i)]))
     is_apart = np.abs(gaps.data) > _ROUNDING * np.maximum(roots[i] * roots[j], smaller)
-    return np.column_stack([i, j])[is_apart]
+    return np.column_stack([i[is_apart], j[is_apart]])
