@@ -8,50 +8,37 @@
 //!
 //! The non-zero entries of the result are the pairs of variables that depend on each other directly.
 
+mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
 #[cfg(feature = "cli")]
 mod cli;
-mod error;
-mod estimate;
-mod fit;
-mod input;
+mod gaussian;
 #[cfg(feature = "cli")]
 mod io;
-mod l1;
-mod labels;
 mod linalg;
-mod matrix;
 mod moments;
-mod notice;
-pub mod paper;
-mod path;
-mod penalty;
-mod problem;
-mod progress;
+mod pipeline;
 #[cfg(feature = "python")]
 mod python;
-mod ridge;
-mod search;
-mod settings;
-mod sparse;
-#[cfg(feature = "cli")]
-mod words;
+mod solvers;
 
+pub use api::certificate::Certificate;
+pub use api::error::Error;
+pub use api::fit::{Edge, Fit, Status};
+pub use api::grid::Grid;
+pub use api::matrix::AsMatrix;
+pub use api::notice::Notice;
+pub use api::progress::{Monitor, Progress, Stage};
+pub use api::settings::{Correlation, Method, Missing, Ridge, Settings};
+pub use api::sparse::SparseSymmetric;
+pub use api::variable::Variable;
+pub use api::weights::PenaltyWeights;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run as run_command_line;
-pub use error::Error;
-pub use estimate::{fit_graph, solve, solve_samples};
-pub use fit::{Edge, Fit, Status};
-pub use l1::solve_l1;
-pub use labels::Variable;
-pub use matrix::AsMatrix;
-pub use notice::Notice;
-pub use paper::certificate::{Certificate, certify, certify_samples};
-pub use path::{Grid, path, path_samples};
-pub use penalty::PenaltyWeights;
-pub use progress::{Monitor, Progress, Stage};
-pub use settings::{Correlation, Method, Missing, Ridge, Settings};
-pub use sparse::SparseSymmetric;
+pub use pipeline::{
+    certify, certify_samples, fit_graph, path, path_samples, solve, solve_l1, solve_samples,
+};
+pub use solvers::paper;

@@ -6,9 +6,9 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
 
+use crate::api::words::{CORRELATIONS, METHODS, MISSING};
 use crate::io::ReadOptions;
 use crate::io::write::{GraphFormat, MatrixFormat};
-use crate::words::{CORRELATIONS, METHODS, MISSING};
 use crate::{Correlation, Grid, Method, Missing, Ridge, Settings};
 
 const EXAMPLES: &str = "\

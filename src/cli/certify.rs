@@ -61,8 +61,7 @@ pub(super) fn run(arguments: &CertifyArguments) -> Result<bool, Failure> {
 }
 
 fn judge(job: &Job, precision: &SparseSymmetric) -> Result<Certificate, Error> {
-    let certify = if job.data.is_covariance { crate::certify } else { crate::certify_samples };
-    job.run(|settings| certify(&job.data.values, precision, settings))
+    job.run(|settings| crate::pipeline::certificate(job.input(), precision, settings))
 }
 
 fn verdict(certificate: &Certificate, best_pair: Option<[&String; 2]>) -> String {

@@ -8,7 +8,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
 use super::failure::{Failure, with_flags};
-use crate::{Monitor, Notice, Progress, Stage, words};
+use crate::api::words;
+use crate::{Monitor, Notice, Progress, Stage};
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is not a failure.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {

@@ -8,6 +8,7 @@ use super::console::Console;
 use super::failure::{Failure, display};
 use crate::io::{self, Dataset, FileError, Notes};
 use crate::linalg::with_threads;
+use crate::pipeline::{self, Data, Goal};
 use crate::{Correlation, Error, Fit, PenaltyWeights, Settings, SparseSymmetric};
 
 pub(super) struct Job {
@@ -103,8 +104,12 @@ impl Job {
     }
 
     pub fn solve(&self) -> Result<Fit, Error> {
-        let solve = if self.data.is_covariance { crate::solve } else { crate::solve_samples };
-        self.run(|settings| solve(&self.data.values, settings))
+        self.run(|settings| pipeline::run_once(self.input(), Goal::Graph, settings))
+    }
+
+    pub fn input(&self) -> Data<'_> {
+        let values = self.data.values.view();
+        if self.data.is_covariance { Data::Covariance(values) } else { Data::Samples(values) }
     }
 
     /// The name of each row of a fit's precision matrix.

@@ -16,7 +16,7 @@ use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command};
 use self::failure::Failure;
-use crate::words;
+use crate::api::words;
 
 const DONE: u8 = 0;
 const BAD_INPUT: u8 = 1;

@@ -11,6 +11,7 @@ use super::job::Job;
 use super::outputs::check_paths;
 use super::{console, fit};
 use crate::io::count;
+use crate::pipeline::{self, Goal};
 use crate::{Fit, Grid};
 
 pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
@@ -26,8 +27,7 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
     }
 
     let grid = Grid { lams: lambdas.clone(), n_lams: *n_lambdas, max_edges: *max_edges };
-    let path = if job.data.is_covariance { crate::path } else { crate::path_samples };
-    let fits = job.run(|settings| path(&job.data.values, &grid, settings))?;
+    let fits = job.run(|settings| pipeline::run(job.input(), Goal::Path(&grid), settings))?;
     let Some(first) = fits.first() else {
         return Err(Failure::input("even the first fit has too many edges; raise --max-edges"));
     };

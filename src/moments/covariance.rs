@@ -6,9 +6,9 @@ use faer::{Mat, MatMut};
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
-use super::{Correlations, Moments, check_names, check_scale};
-use crate::input::Rules;
-use crate::labels::variable;
+use super::{CorrelationMatrix, Moments, check_names, check_scale};
+use crate::api::input::Rules;
+use crate::api::variable::variable;
 use crate::linalg::{column_panels, mirror_lower, require_memory};
 use crate::{Error, Settings};
 
@@ -46,7 +46,7 @@ impl Moments {
         mirror_lower(matrix.as_mut());
 
         Ok(Self {
-            correlations: Correlations::Stored(Arc::new(matrix)),
+            correlations: CorrelationMatrix::Stored(Arc::new(matrix)),
             scale,
             location: None,
             columns: (0..p).collect(),

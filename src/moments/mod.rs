@@ -1,10 +1,10 @@
 //! From samples or a covariance matrix to correlations, on which every solver works.
 
 mod column;
-mod correlations;
 mod covariance;
 mod gaps;
 mod lanczos;
+mod matrix;
 mod pairwise;
 mod ranks;
 mod samples;
@@ -12,16 +12,16 @@ mod spectrum;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use correlations::Correlations;
+pub(crate) use matrix::CorrelationMatrix;
 pub(crate) use spectrum::negative_direction;
 
-use crate::labels::variable;
+use crate::api::variable::variable;
 use crate::{Error, Notice, Settings};
 
 /// The checked input, split into correlations and units.
 #[derive(Debug)]
 pub(crate) struct Moments {
-    pub correlations: Correlations,
+    pub correlations: CorrelationMatrix,
     /// Each variable's standard deviation.
     pub scale: Vec<f64>,
     /// Each variable's mean, if the input was samples.

@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::Correlations;
+use super::CorrelationMatrix;
 use super::gaps::Gaps;
 use super::ranks::{Counts, Ranking};
-use crate::labels::variable;
+use crate::api::variable::variable;
 use crate::linalg::{column_panels, gram, mirror_lower, require_memory};
 use crate::{Correlation, Error, Monitor, Notice, Settings, Stage};
 
@@ -23,7 +23,7 @@ pub(super) fn correlations(
     columns: &[usize],
     settings: &Settings,
     notices: &mut Vec<Notice>,
-) -> Result<(Correlations, usize), Error> {
+) -> Result<(CorrelationMatrix, usize), Error> {
     let (n, p) = scores.shape();
     let (kind, monitor) = (settings.correlation, &settings.monitor);
     let rankings = rankings(&scores, kind)?;
@@ -62,7 +62,7 @@ pub(super) fn correlations(
         let example = pair.map(|j| variable(settings.names.as_deref(), columns[j]));
         notices.push(Notice::LittleOverlap { n_pairs, example });
     }
-    Ok((Correlations::Stored(Arc::new(matrix)), n_samples))
+    Ok((CorrelationMatrix::Stored(Arc::new(matrix)), n_samples))
 }
 
 /// The sorted columns, where single pairs will need them. Refuses first what would not fit.

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use super::column::{Extent, Units, standardize};
 use super::ranks::{Ranking, normal_quantile};
-use super::{Correlations, Moments, check_names, check_scale, pairwise};
-use crate::labels::variable;
+use super::{CorrelationMatrix, Moments, check_names, check_scale, pairwise};
+use crate::api::variable::variable;
 use crate::linalg::{column_panels, require_memory};
 use crate::{Correlation, Error, Missing, Notice, Settings};
 
@@ -36,7 +36,7 @@ impl Moments {
         let is_gram = is_complete
             && matches!(settings.correlation, Correlation::Pearson | Correlation::Nonparanormal);
         let (correlations, n_samples) = if is_gram {
-            (Correlations::from_scores(scores, &settings.monitor)?, rows.len())
+            (CorrelationMatrix::from_scores(scores, &settings.monitor)?, rows.len())
         } else {
             pairwise::correlations(scores, &columns, settings, &mut notices)?
         };

@@ -7,7 +7,7 @@ use faer::{Accum, Par};
 use rayon::prelude::*;
 
 use super::lanczos::lowest;
-use crate::fit::COLLINEAR_VARIANCE;
+use crate::gaussian::COLLINEAR_VARIANCE;
 use crate::linalg::{cholesky, column_panels, require_memory, solve_with_factor};
 use crate::{Error, Monitor};
 

@@ -1,7 +1,6 @@
 //! The private extension `l0precision._core`. It takes and returns plain data, and the Python
 //! package builds its classes from that. `_core.pyi` gives the types.
 
-mod likelihood;
 mod matrices;
 mod results;
 mod run;
@@ -17,7 +16,6 @@ mod extension {
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
 
-    use super::likelihood;
     use super::matrices::{Symmetric, pairs};
     use super::results::{certificate_fields, fit_fields};
     use super::run::{run, run_watched};
@@ -107,7 +105,7 @@ mod extension {
     ) -> PyResult<(Vector<'py>, Vector<'py>)> {
         let (py, location, samples) = (samples.py(), location.as_array(), samples.as_array());
         let (distances, log_dets) =
-            run(py, || likelihood::distances(&precision.0, location, samples))?;
+            run(py, || crate::gaussian::distances(&precision.0, location, samples))?;
         Ok((distances.into_pyarray(py), log_dets.into_pyarray(py)))
     }
 

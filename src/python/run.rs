@@ -12,7 +12,8 @@ use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use super::settings::Options;
-use crate::{Error, Monitor, Progress, Settings, Stage, words};
+use crate::api::words;
+use crate::{Error, Monitor, Progress, Settings, Stage};
 
 const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 const BETWEEN_MINOR_REPORTS: Duration = Duration::from_secs(1);

@@ -7,7 +7,7 @@ use pyo3::types::PyDict;
 
 use super::matrices::Symmetric;
 use super::run::run;
-use crate::words::{CORRELATIONS, METHODS, MISSING};
+use crate::api::words::{CORRELATIONS, METHODS, MISSING};
 use crate::{Grid, PenaltyWeights, Ridge, Settings};
 
 const NUMBER: &str = "a number";

@@ -1,0 +1,98 @@
+//! The two ways of holding a correlation matrix.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, Par};
+
+use crate::linalg::{dot, gram, require_memory};
+use crate::{Error, Monitor};
+
+/// Above this many variables the matrix is formed only if it is not much larger than the samples.
+const MOST_STORED: usize = 4500;
+
+/// A symmetric matrix with a unit diagonal. Cloning is cheap.
+#[derive(Debug, Clone)]
+pub(crate) enum CorrelationMatrix {
+    /// The whole matrix, both triangles.
+    Stored(Arc<Mat<f64>>),
+    /// Off the diagonal, `shrink` times the inner products of these columns of unit length.
+    Streamed { scores: Arc<Mat<f64>>, shrink: f64 },
+}
+
+impl CorrelationMatrix {
+    /// The inner products of columns of unit length, stored or not as their size suggests.
+    pub fn from_scores(scores: Mat<f64>, monitor: &Monitor) -> Result<Self, Error> {
+        let (n, p) = scores.shape();
+        let streamed = Self::Streamed { scores: Arc::new(scores), shrink: 1.0 };
+        if p > MOST_STORED.max(4 * n) {
+            Ok(streamed)
+        } else {
+            streamed.stored(monitor).map(Self::Stored)
+        }
+    }
+
+    /// The whole matrix, formed now if need be.
+    pub fn stored(&self, monitor: &Monitor) -> Result<Arc<Mat<f64>>, Error> {
+        match self {
+            Self::Stored(matrix) => Ok(Arc::clone(matrix)),
+            Self::Streamed { scores, shrink } => {
+                let p = self.size();
+                let what = format!("the {p} x {p} correlation matrix");
+                require_memory(
+                    &what,
+                    p as f64 * p as f64,
+                    "use fewer variables, or the default method",
+                )?;
+                let mut matrix = gram(scores.as_ref().as_ref(), *shrink, monitor)?;
+                matrix.diagonal_mut().fill(1.0);
+                Ok(Arc::new(matrix))
+            }
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Stored(matrix) | Self::Streamed { scores: matrix, .. } => matrix.ncols(),
+        }
+    }
+
+    pub fn entry(&self, i: usize, j: usize) -> f64 {
+        match self {
+            Self::Stored(matrix) => matrix[(i, j)],
+            Self::Streamed { .. } if i == j => 1.0,
+            Self::Streamed { scores, shrink } => {
+                shrink * dot(scores.col_as_slice(i), scores.col_as_slice(j))
+            }
+        }
+    }
+
+    /// Writes a block into `out`. Its entries on the matrix's diagonal are unspecified.
+    pub fn block(&self, rows: Range<usize>, columns: Range<usize>, mut out: MatMut<f64>) {
+        match self {
+            Self::Stored(matrix) => out.copy_from(matrix.get(rows, columns)),
+            Self::Streamed { scores, shrink } => {
+                let (left, right) = (scores.get(.., rows), scores.get(.., columns));
+                matmul(out, Accum::Replace, left.transpose(), right, *shrink, Par::Seq);
+            }
+        }
+    }
+
+    /// The correlations of `S + ridge diag(S)`.
+    pub fn with_ridge(&self, ridge: f64) -> Result<Self, Error> {
+        let factor = 1.0 / (1.0 + ridge);
+        Ok(match self {
+            _ if ridge == 0.0 => self.clone(),
+            Self::Stored(matrix) => {
+                let p = self.size();
+                require_memory("the ridged matrix", p as f64 * p as f64, "use fewer variables")?;
+                let entry = |i, j| if i == j { 1.0 } else { factor * matrix[(i, j)] };
+                Self::Stored(Arc::new(Mat::from_fn(p, p, entry)))
+            }
+            Self::Streamed { scores, shrink } => {
+                Self::Streamed { scores: Arc::clone(scores), shrink: shrink * factor }
+            }
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! Judging a precision matrix against the objective that a fit would minimise.
+
+use super::data::Data;
+use super::prepared::Prepared;
+use crate::gaussian::{Verdict, judge};
+use crate::linalg::with_threads;
+use crate::{AsMatrix, Certificate, Error, Ridge, Settings, SparseSymmetric};
+
+/// Judges a precision matrix against a covariance or correlation matrix.
+///
+/// The penalty and its weights come from `settings`, as for a fit. [`Ridge::Auto`] counts as no
+/// ridge: to judge a fit that used one, set `Ridge::Fixed(fit.ridge)`.
+///
+/// # Errors
+/// On bad input, which includes a precision matrix that is not positive definite.
+pub fn certify(
+    covariance: impl AsMatrix,
+    precision: &SparseSymmetric,
+    settings: &Settings,
+) -> Result<Certificate, Error> {
+    certificate(Data::Covariance(covariance.as_matrix().view()), precision, settings)
+}
+
+/// Judges a precision matrix against samples, one in each row, as [`certify`] does.
+pub fn certify_samples(
+    samples: impl AsMatrix,
+    precision: &SparseSymmetric,
+    settings: &Settings,
+) -> Result<Certificate, Error> {
+    certificate(Data::Samples(samples.as_matrix().view()), precision, settings)
+}
+
+pub(crate) fn certificate(
+    data: Data,
+    precision: &SparseSymmetric,
+    settings: &Settings,
+) -> Result<Certificate, Error> {
+    settings.validate()?;
+    with_threads(settings.n_threads, || {
+        let prepared = Prepared::new(data, settings)?;
+        let lam = prepared.lam()?;
+        let ridge = match settings.ridge {
+            Ridge::Auto => 0.0,
+            Ridge::Fixed(ridge) => ridge,
+        };
+        let x = prepared.standardize("the precision matrix", precision, ridge)?;
+        let correlations = prepared.moments.correlations.with_ridge(ridge)?;
+        let penalty = prepared.given(&correlations).penalty(lam);
+        let Verdict { loss, residual, best_step, best_pair } =
+            judge(&correlations, &x, |i, j| penalty.edge(i, j), &settings.monitor)?;
+        let objective = loss + penalty.total(&x) + prepared.units_offset(ridge);
+        Ok(Certificate { lam, objective, n_edges: x.upper.len(), residual, best_step, best_pair })
+    })?
+}

@@ -1,0 +1,70 @@
+//! What a run is to find, and the solver that finds it.
+
+use super::path;
+use super::prepared::Prepared;
+use super::ridge::Ridged;
+use crate::api::settings::non_negative;
+use crate::gaussian::{Halt, Solution};
+use crate::solvers::search::{self, Search};
+use crate::solvers::{l1, paper};
+use crate::{Error, Grid, Method};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Goal<'a> {
+    /// The graph that minimises the objective.
+    Graph,
+    /// That graph at each of many penalties.
+    Path(&'a Grid),
+    /// Maximum likelihood on these edges.
+    KnownGraph(&'a [(usize, usize)]),
+    /// The graphical lasso.
+    Lasso { alpha: f64, penalize_diagonal: bool },
+}
+
+impl Goal<'_> {
+    pub(super) fn validate(self) -> Result<(), Error> {
+        match self {
+            Self::Graph | Self::KnownGraph(_) => Ok(()),
+            Self::Path(grid) => grid.validate(),
+            Self::Lasso { alpha, .. } => non_negative("alpha", alpha),
+        }
+    }
+
+    /// Each penalty with its solution: one, unless this is a path.
+    pub(super) fn solve(
+        self,
+        prepared: &Prepared,
+        ridged: &Ridged,
+    ) -> Result<Vec<(f64, Solution)>, Halt> {
+        let (given, settings) = (&prepared.given(&ridged.correlations), prepared.settings);
+        let init = prepared.init(ridged.ridge)?;
+        let found = match self {
+            Self::Path(grid) => return path::follow(prepared, given, grid, init),
+            Self::Graph => {
+                let lam = prepared.lam()?;
+                match settings.method {
+                    Method::Search => (lam, Search::new(given)?.minimize(lam, init.as_ref())?),
+                    Method::Paper => (lam, paper::descend(given, lam, init.as_ref())?),
+                }
+            }
+            Self::KnownGraph(edges) => {
+                let (lam, edges) = (settings.lam.unwrap_or(0.0), ordered(edges, prepared.size())?);
+                (lam, search::fit_graph(given, lam, edges, init.as_ref())?)
+            }
+            Self::Lasso { alpha, penalize_diagonal } => {
+                let (price, scale) = (alpha / (1.0 + ridged.ridge), &prepared.moments.scale);
+                (alpha, l1::minimize(given, price, penalize_diagonal, scale, init.as_ref())?)
+            }
+        };
+        Ok(vec![found])
+    }
+}
+
+/// The edges as `(i, j)` with `i < j`.
+fn ordered(edges: &[(usize, usize)], size: usize) -> Result<Vec<(usize, usize)>, Error> {
+    if let Some(edge) = edges.iter().find(|&&(i, j)| i.max(j) >= size) {
+        let requirement = format!("a pair of indices below {size}");
+        return Err(Error::setting("an edge", format!("{edge:?}"), requirement));
+    }
+    Ok(edges.iter().filter(|(i, j)| i != j).map(|&(i, j)| (i.min(j), i.max(j))).collect())
+}

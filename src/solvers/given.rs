@@ -1,0 +1,30 @@
+//! All that a solver knows of the input.
+
+use super::price::Penalty;
+use crate::moments::CorrelationMatrix;
+use crate::{PenaltyWeights, Settings};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Given<'a> {
+    /// After the ridge.
+    pub correlations: &'a CorrelationMatrix,
+    pub weights: Option<&'a PenaltyWeights>,
+    pub n_samples: Option<usize>,
+    pub settings: &'a Settings,
+}
+
+impl<'a> Given<'a> {
+    /// With the prices that the settings give.
+    #[cfg(test)]
+    pub fn plain(
+        correlations: &'a CorrelationMatrix,
+        n_samples: Option<usize>,
+        settings: &'a Settings,
+    ) -> Self {
+        Self { correlations, weights: settings.penalty_weights.as_ref(), n_samples, settings }
+    }
+
+    pub fn penalty(&self, lam: f64) -> Penalty<'a> {
+        Penalty { lam, weights: self.weights }
+    }
+}

@@ -1,0 +1,9 @@
+//! The solvers, which all work on the correlation scale, and the price of an edge.
+
+mod given;
+pub(crate) mod l1;
+pub mod paper;
+pub(crate) mod price;
+pub(crate) mod search;
+
+pub(crate) use given::Given;

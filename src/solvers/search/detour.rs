@@ -1,0 +1,84 @@
+//! Leaving a local minimum by way of another penalty.
+//!
+//! A lower penalty lets in edges that pay only together, and a higher one clears out edges that
+//! hold each other in place. Back at the real penalty, the result is kept if it is better.
+
+use rayon::prelude::*;
+
+use super::descent::Descent;
+use super::graph::Model;
+use super::local::LEAST_GAIN;
+use super::{Effort, Task, initial, start};
+use crate::gaussian::Halt;
+use crate::solvers::price::Penalty;
+use crate::{Monitor, Settings, SparseSymmetric};
+
+/// The multiples of the penalty that detours visit.
+const FACTORS: [f64; 2] = [0.4, 2.0];
+
+/// Tries other starts, then detours for as long as they help.
+pub(super) fn improve(task: &Task, descent: &mut Descent) -> Result<(), Halt> {
+    if descent.model.graph.edges.len() >= task.effort.detour_edges || task.penalty.lam == 0.0 {
+        return Ok(());
+    }
+    // These rounds are not the fit's progress.
+    let settings =
+        &Settings { monitor: Monitor::silent(&task.settings.monitor), ..task.settings.clone() };
+    let quiet = &Task { settings, ..*task };
+    let restarts = (0..task.effort.restarts).into_par_iter().map(|seed| restart(quiet, seed));
+    adopt_best(task, descent, restarts.collect())?;
+    // Local minima multiply as the graph grows denser.
+    for _ in 0..(descent.model.graph.edges.len() / task.size()).clamp(1, 6) {
+        let from = descent.model.precision();
+        let ends = FACTORS.into_par_iter().map(|factor| detour(quiet, &from, factor));
+        if !adopt_best(task, descent, ends.collect())? {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn adopt_best(
+    task: &Task,
+    descent: &mut Descent,
+    ends: Vec<Result<Model, Halt>>,
+) -> Result<bool, Halt> {
+    let mut models = Vec::new();
+    for end in ends {
+        match end {
+            Ok(model) => models.push(model),
+            // A collinear set that only a denser graph reaches is no reason for a ridge.
+            Err(Halt::Collinear(_)) => {}
+            Err(failure) => return Err(failure),
+        }
+    }
+    // The first of equals wins, whatever the rounding.
+    let best = models.into_iter().reduce(|best, model| {
+        if model.objective(task) < best.objective(task) - LEAST_GAIN { model } else { best }
+    });
+    Ok(best.map_or(Ok(false), |best| descent.adopt(task, best))?)
+}
+
+/// A descent from the complete graph (seed 0) or from a random half of it.
+fn restart(task: &Task, seed: usize) -> Result<Model, Halt> {
+    let mut rng = fastrand::Rng::with_seed(seed as u64);
+    let pairs = (0..task.size()).flat_map(|j| (0..j).map(move |i| (i, j)));
+    let is_drawn = |&(i, j): &(usize, usize)| {
+        let cost = task.penalty.edge(i, j);
+        cost == 0.0 || (cost.is_finite() && (seed == 0 || rng.bool()))
+    };
+    let mut descent =
+        Descent::new(task, initial::model(task, pairs.filter(is_drawn).collect(), None)?);
+    descent.explore(task)?;
+    Ok(descent.model)
+}
+
+fn detour(task: &Task, from: &SparseSymmetric, factor: f64) -> Result<Model, Halt> {
+    let penalty = Penalty { lam: task.penalty.lam * factor, ..task.penalty };
+    let away = Task { penalty, effort: Effort { indifference: 0.3, ..task.effort }, ..*task };
+    let mut descent = Descent::new(&away, start::from_matrix(task, from)?).limited_to(4);
+    descent.explore(&away)?;
+    let mut descent = descent.resume(task);
+    descent.explore(task)?;
+    Ok(descent.model)
+}

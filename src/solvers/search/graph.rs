@@ -1,0 +1,138 @@
+//! A graph, with what is needed to evaluate the objective on it.
+
+use std::sync::Arc;
+
+use super::Task;
+use crate::gaussian::Solution;
+use crate::linalg::sparse::{Elimination, Factor, SelectedInverse};
+use crate::{Error, SparseSymmetric, Status};
+
+/// A neighbour, and the index of the edge's value.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Link {
+    pub node: usize,
+    pub value: usize,
+}
+
+/// A matrix on the graph is a list of *values*: the diagonal, then one for each edge.
+#[derive(Debug)]
+pub(super) struct Graph {
+    /// The edges `(i, j)` with `i < j`, sorted.
+    pub edges: Vec<(usize, usize)>,
+    /// The correlations' values.
+    pub s: Vec<f64>,
+    starts: Vec<usize>,
+    links: Vec<Link>,
+    elimination: Arc<Elimination>,
+}
+
+/// A positive-definite matrix on some graph.
+pub(super) struct Point {
+    x: Vec<f64>,
+    factor: Factor,
+    /// `-log det X + tr(S X)`.
+    pub loss: f64,
+}
+
+/// The current estimate, with its inverse.
+#[derive(Debug)]
+pub(super) struct Model {
+    pub graph: Arc<Graph>,
+    pub x: Vec<f64>,
+    pub loss: f64,
+    pub inverse: SelectedInverse,
+}
+
+impl Graph {
+    pub fn new(task: &Task, edges: Vec<(usize, usize)>) -> Result<Arc<Self>, Error> {
+        let size = task.size();
+        let mut starts = vec![0; size + 1];
+        edges.iter().flat_map(|&(i, j)| [i, j]).for_each(|node| starts[node + 1] += 1);
+        (0..size).for_each(|node| starts[node + 1] += starts[node]);
+        let (mut links, mut next) = (vec![Link::default(); 2 * edges.len()], starts.clone());
+        for (value, &(i, j)) in (size..).zip(&edges) {
+            for (from, node) in [(i, j), (j, i)] {
+                links[next[from]] = Link { node, value };
+                next[from] += 1;
+            }
+        }
+        let mut s = vec![1.0; size];
+        s.extend(edges.iter().map(|&(i, j)| task.correlations.entry(i, j)));
+        let elimination = Arc::new(Elimination::new(size, &edges)?);
+        Ok(Arc::new(Self { edges, s, starts, links, elimination }))
+    }
+
+    pub fn size(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The neighbours of a node, in order.
+    pub fn links(&self, node: usize) -> &[Link] {
+        &self.links[self.starts[node]..self.starts[node + 1]]
+    }
+
+    /// The index of edge `ij`'s value, if it is an edge.
+    pub fn find(&self, i: usize, j: usize) -> Option<usize> {
+        let links = self.links(i);
+        links.binary_search_by_key(&j, |link| link.node).ok().map(|at| links[at].value)
+    }
+
+    /// The row and column of each value.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.size()).map(|i| (i, i)).chain(self.edges.iter().copied())
+    }
+
+    /// `tr(A B)` for two matrices on the graph.
+    pub fn trace_of_product(&self, a: &[f64], b: &[f64]) -> f64 {
+        let ((a_diagonal, a_edges), (b_diagonal, b_edges)) =
+            (a.split_at(self.size()), b.split_at(self.size()));
+        crate::linalg::dot(a_diagonal, b_diagonal) + 2.0 * crate::linalg::dot(a_edges, b_edges)
+    }
+
+    /// Fails with a node, unless the matrix is positive definite.
+    pub fn evaluate(&self, x: Vec<f64>) -> Result<Point, usize> {
+        let factor = Factor::new(&self.elimination, &x)?;
+        let loss = self.trace_of_product(&self.s, &x) - factor.log_det();
+        Ok(Point { x, factor, loss })
+    }
+
+    /// The penalty term of the objective.
+    pub fn cost(&self, task: &Task) -> f64 {
+        task.penalty.total_of(self.size(), self.edges.iter().copied())
+    }
+}
+
+impl Model {
+    pub fn new(graph: Arc<Graph>, point: Point) -> Self {
+        Self { graph, x: point.x, loss: point.loss, inverse: SelectedInverse::new(point.factor) }
+    }
+
+    pub fn objective(&self, task: &Task) -> f64 {
+        self.loss + self.graph.cost(task)
+    }
+
+    /// The values of `W - S`, which are zero at the maximum likelihood.
+    pub fn mismatch(&self) -> Vec<f64> {
+        self.inverse.values().zip(&self.graph.s).map(|(w, s)| w - s).collect()
+    }
+
+    /// The squared partial correlation of `node` and a neighbour.
+    pub fn strength(&self, node: usize, link: &Link) -> f64 {
+        self.x[link.value].powi(2) / (self.x[node] * self.x[link.node])
+    }
+
+    pub fn solution(&self, objectives: Vec<f64>, status: Status) -> Solution {
+        let residual = super::refit::largest(&self.mismatch());
+        let (precision, n_iter) = (self.precision(), objectives.len() - 1);
+        Solution { precision, objectives, n_iter, loss: self.loss, status, residual }
+    }
+
+    pub fn precision(&self) -> SparseSymmetric {
+        let (diagonal, values) = self.x.split_at(self.graph.size());
+        let upper = self.graph.edges.iter().zip(values).map(|(&(i, j), &value)| (i, j, value));
+        SparseSymmetric {
+            diagonal: diagonal.to_vec(),
+            upper: upper.filter(|e| e.2 != 0.0).collect(),
+        }
+    }
+}

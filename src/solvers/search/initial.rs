@@ -1,0 +1,112 @@
+//! A first positive-definite matrix on any graph.
+
+use std::sync::Arc;
+
+use faer::Mat;
+
+use super::Task;
+use super::graph::{Graph, Model};
+use crate::SparseSymmetric;
+use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
+use crate::linalg::{Small, cholesky, invert_factor};
+
+/// A first matrix on these edges: the best of `init` and of the closed forms that apply.
+pub(super) fn model(
+    task: &Task,
+    mut edges: Vec<(usize, usize)>,
+    init: Option<&SparseSymmetric>,
+) -> Result<Model, Halt> {
+    edges.sort_unstable();
+    edges.dedup();
+    let (graph, size) = (Graph::new(task, edges)?, task.size());
+    let mut starts = vec![best_forest(&graph)?];
+    if init.is_none()
+        && let Some(nodewise) = nodewise(task, &graph)
+    {
+        let blend = |share: f64| {
+            nodewise.iter().zip(&starts[0]).map(|(a, b)| share * a + (1.0 - share) * b).collect()
+        };
+        let blends = [0.7, 0.9].map(blend);
+        starts.extend(blends);
+    }
+    if 2 * graph.edges.len() == size * (size - 1)
+        && let Some(x) = unpenalised(task)
+    {
+        starts.push(graph.entries().map(|at| x[at]).collect());
+    }
+    if let Some(init) = init {
+        let mut x = init.diagonal.clone();
+        x.resize(graph.s.len(), 0.0);
+        for &(i, j, value) in &init.upper {
+            graph.find(i, j).into_iter().for_each(|at| x[at] = value);
+        }
+        starts.push(x);
+    }
+    let points = starts.into_iter().filter_map(|x| graph.evaluate(x).ok());
+    // The last of equals wins, so that a converged `init` is left as it is.
+    let best =
+        points.reduce(|best, point| if point.loss <= best.loss + 1e-9 { point } else { best });
+    let best = best.ok_or_else(|| Halt::Collinear((0..size).collect()))?;
+    Ok(Model::new(Arc::clone(&graph), best))
+}
+
+/// The maximum-likelihood matrix on the graph's heaviest spanning forest (Chow and Liu).
+fn best_forest(graph: &Graph) -> Result<Vec<f64>, Halt> {
+    let size = graph.size();
+    let mut by_weight: Vec<usize> = (size..graph.s.len()).collect();
+    by_weight.sort_by(|&a, &b| graph.s[b].abs().total_cmp(&graph.s[a].abs()));
+    let mut parents: Vec<usize> = (0..size).collect();
+    let mut x = vec![1.0; size];
+    x.resize(graph.s.len(), 0.0);
+    for value in by_weight {
+        let ((i, j), s) = (graph.edges[value - size], graph.s[value]);
+        let [first, second] = [i, j].map(|mut node| {
+            while parents[node] != node {
+                parents[node] = parents[parents[node]];
+                node = parents[node];
+            }
+            node
+        });
+        let unexplained = 1.0 - s * s;
+        if unexplained < COLLINEAR_VARIANCE {
+            return Err(Halt::Collinear(vec![i, j]));
+        }
+        if first != second {
+            parents[first] = second;
+            x[value] = -s / unexplained;
+            x[i] += s * s / unexplained;
+            x[j] += s * s / unexplained;
+        }
+    }
+    Ok(x)
+}
+
+/// Each node's regression on its neighbours estimates a column of `X`. Their symmetric mean is close
+/// to the maximum likelihood, but need not be positive definite.
+fn nodewise(task: &Task, graph: &Graph) -> Option<Vec<f64>> {
+    let (mut x, mut gram, mut column) = (vec![0.0; graph.s.len()], Small::default(), Vec::new());
+    for node in 0..graph.size() {
+        let links = graph.links(node);
+        if links.len() > 64 {
+            return None;
+        }
+        let member = |at: usize| links.get(at).map_or(node, |link| link.node);
+        gram.fill_symmetric(links.len() + 1, |a, b| task.correlations.entry(member(a), member(b)));
+        gram.factor().then_some(())?;
+        column.clear();
+        column.resize(links.len(), 0.0);
+        column.push(gram.column(links.len())[links.len()].recip());
+        gram.solve_upper(&mut column);
+        links.iter().zip(&column).for_each(|(link, value)| x[link.value] += value / 2.0);
+        x[node] = column[links.len()];
+    }
+    Some(x)
+}
+
+/// `S^-1`, unless some variables are collinear.
+pub(super) fn unpenalised(task: &Task) -> Option<Mat<f64>> {
+    let mut factor = Mat::clone(&*task.correlations.stored(&task.settings.monitor).ok()?);
+    cholesky(factor.as_mut()).ok()?;
+    let inverse = invert_factor(factor.as_ref());
+    (0..task.size()).all(|i| inverse[(i, i)] * COLLINEAR_VARIANCE < 1.0).then_some(inverse)
+}

@@ -1,0 +1,149 @@
+//! The default method: a local search over graphs.
+//!
+//! A [`descent`] starts from node-wise regressions ([`start`]) and repeats a round: [`propose`] changes
+//! that pass a bound, score them exactly on a small block ([`local`]), make a [`batch`] of them and
+//! [`refit`]. It ends with a [`scan`] of all pairs that certifies a fixed point of the paper's map.
+
+mod batch;
+mod best;
+mod block;
+mod descent;
+mod detour;
+mod graph;
+mod initial;
+mod local;
+mod nearest;
+mod newton;
+mod precondition;
+mod propose;
+mod refit;
+mod regression;
+mod scan;
+mod start;
+mod task;
+#[cfg(test)]
+mod tests;
+mod view;
+
+use std::ops::ControlFlow;
+
+use self::descent::{Descent, Test};
+use self::nearest::Nearest;
+use self::refit::{Accuracy, blame_collinearity, refit};
+use self::task::{Effort, Task};
+use crate::gaussian::{Halt, Solution};
+use crate::solvers::Given;
+use crate::solvers::price::Penalty;
+use crate::{Error, SparseSymmetric, Status};
+
+/// The search on one correlation matrix, for any number of penalties.
+pub(crate) struct Search<'a> {
+    given: Given<'a>,
+    nearest: Option<Nearest>,
+}
+
+impl<'a> Search<'a> {
+    /// Stores `W` and tries every pair in every round if there are few variables. Shortlists are
+    /// faster beyond that, and sooner with few samples, where they also keep out chance regressors.
+    pub fn new(given: &Given<'a>) -> Result<Self, Error> {
+        let has_few_samples = given.n_samples.is_some_and(|n| n < 200);
+        let most_stored = if has_few_samples { 600 } else { 2500 };
+        let search = Self { given: *given, nearest: None };
+        if given.correlations.size() > most_stored { search.with_shortlists() } else { Ok(search) }
+    }
+
+    fn with_shortlists(mut self) -> Result<Self, Error> {
+        self.nearest = Some(Nearest::new(self.given.correlations, &self.given.settings.monitor)?);
+        Ok(self)
+    }
+
+    pub fn minimize(&self, lam: f64, init: Option<&SparseSymmetric>) -> Result<Solution, Halt> {
+        let task = &self.task(lam);
+        let mut descent = match init {
+            // A warm start may be the answer already, so it goes straight to the final test.
+            Some(init) => Descent::new(task, start::from_matrix(task, init)?),
+            None => {
+                let mut descent = Descent::new(task, start::from_regressions(task)?);
+                descent.explore(task)?;
+                detour::improve(task, &mut descent)?;
+                descent
+            }
+        };
+        descent.settle(task, Test::Moves)
+    }
+
+    /// Fits each penalty from the fit before, for as long as `visit` asks for more.
+    pub fn follow(
+        &self,
+        lams: &[f64],
+        init: &SparseSymmetric,
+        mut visit: impl FnMut(f64, Solution) -> Result<ControlFlow<()>, Error>,
+    ) -> Result<(), Halt> {
+        let mut previous: Option<Descent> = None;
+        for &lam in lams {
+            let task = &self.task(lam);
+            let mut descent = match previous {
+                Some(descent) if lam > 0.0 => descent.resume(task),
+                Some(descent) => {
+                    Descent::new(task, start::from_matrix(task, &descent.model.precision())?)
+                }
+                None => Descent::new(task, start::from_matrix(task, init)?),
+            };
+            descent.explore(task)?;
+            if visit(lam, descent.settle(task, Test::Certificate)?)?.is_break() {
+                break;
+            }
+            previous = Some(descent);
+        }
+        Ok(())
+    }
+
+    /// The penalty above which no edge is added to the empty graph.
+    pub fn largest_useful_lam(&self) -> f64 {
+        let unit = self.given.penalty(1.0);
+        let worth = |i: usize, j: usize| {
+            let (s, cost) = (self.given.correlations.entry(i, j), unit.edge(i, j));
+            (s * s > 0.0 && cost > 0.0).then_some((s * s, cost))
+        };
+        let mut largest: f64 = 0.0;
+        for j in 0..self.given.correlations.size() {
+            // The logarithm is taken only for a pair that may be the best.
+            let consider = |i: usize| {
+                if let Some((square, cost)) = worth(i, j)
+                    && square > largest * cost * (1.0 - square)
+                {
+                    largest = largest
+                        .max(-(1.0 - square).max(crate::gaussian::COLLINEAR_VARIANCE).ln() / cost);
+                }
+            };
+            match &self.nearest {
+                Some(nearest) => nearest.partners(j).chain(unit.discounted(j)).for_each(consider),
+                None => (0..j).for_each(consider),
+            }
+        }
+        largest
+    }
+
+    fn task(&self, lam: f64) -> Task<'_> {
+        Task::new(&self.given, self.given.penalty(lam), self.nearest.as_ref())
+    }
+}
+
+/// Maximum likelihood on these edges `(i, j)`, with `i < j`.
+pub(crate) fn fit_graph(
+    given: &Given,
+    lam: f64,
+    edges: Vec<(usize, usize)>,
+    init: Option<&SparseSymmetric>,
+) -> Result<Solution, Halt> {
+    let task = Task::new(given, Penalty::uniform(lam), None);
+    let mut model = initial::model(&task, edges, init)?;
+    let first = model.objective(&task);
+    let status = if refit(&task, &mut model, Accuracy::Converged)? {
+        Status::Converged
+    } else {
+        blame_collinearity(&model)?;
+        Status::Stalled
+    };
+    Ok(model.solution(vec![first, first.min(model.objective(&task))], status))
+}
