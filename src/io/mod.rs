@@ -1,32 +1,9 @@
-//! Files in and out.
-//!
-//! A file becomes bytes ([`source`]), then a [`table::Table`] by the reader of its [`format`], then
-//! a [`Dataset`] once its variables are chosen. Whatever a reader assumes or leaves out is noted.
+//! Files in and out, with one file for each format.
 
-mod dataset;
-mod elements;
-mod error;
-mod format;
-mod matlab;
-mod matrix_market;
-mod npy;
-mod npz;
-mod options;
-mod pairs;
-mod precision;
-mod select;
-mod source;
-mod square;
-mod table;
-#[cfg(test)]
-mod tests;
-mod text;
-mod workbook;
+mod read;
 pub(crate) mod write;
 
-pub(crate) use dataset::Dataset;
-pub(crate) use error::{FileError, Notes, count};
-pub(crate) use options::ReadOptions;
-pub(crate) use pairs::read_pairs;
-pub(crate) use precision::read_precision;
-pub(crate) use source::{is_standard_input, load};
+pub(crate) use read::{
+    Dataset, FileError, Notes, ReadOptions, count, is_standard_input, load, read_pairs,
+    read_precision,
+};

@@ -2,7 +2,7 @@
 
 use std::io::{Result, Write};
 
-use super::for_each_row;
+use super::rows::for_each_row;
 use crate::{Edge, SparseSymmetric};
 
 /// A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.

@@ -5,12 +5,14 @@ mod dot;
 mod graphml;
 mod matrix_market;
 mod npy;
+mod rows;
 mod staged;
 
 use std::io::{self, Write};
 use std::path::Path;
 
-pub(crate) use csv::FORMULA_STARTS;
+pub(super) use csv::FORMULA_STARTS;
+pub(super) use npy::NPY_MAGIC;
 pub(crate) use staged::Staged;
 
 use crate::{Fit, SparseSymmetric};
@@ -77,19 +79,4 @@ impl GraphFormat {
             Self::Dot => dot::graph(out, &edges, names),
         }
     }
-}
-
-/// Hands over each full row in turn, so that the dense matrix is never stored.
-fn for_each_row(
-    matrix: &SparseSymmetric,
-    mut visit: impl FnMut(usize, &[f64]) -> io::Result<()>,
-) -> io::Result<()> {
-    let mut row = vec![0.0; matrix.size()];
-    for (i, entries) in matrix.neighbours().iter().enumerate() {
-        row.fill(0.0);
-        row[i] = matrix.diagonal()[i];
-        entries.iter().for_each(|&(j, value)| row[j] = value);
-        visit(i, &row)?;
-    }
-    Ok(())
 }

@@ -2,9 +2,10 @@
 
 use std::io::{Result, Write};
 
-use super::for_each_row;
+use super::rows::for_each_row;
 use crate::SparseSymmetric;
-use crate::io::npy::MAGIC;
+
+pub(crate) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 
 /// With the ten bytes before it, the header ends on a multiple of 64, as the format asks.
 const HEADER_LENGTH: u16 = 118;
@@ -12,7 +13,7 @@ const HEADER_LENGTH: u16 = 118;
 pub(super) fn matrix(out: &mut dyn Write, matrix: &SparseSymmetric) -> Result<()> {
     let size = matrix.size();
     let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({size}, {size}), }}");
-    out.write_all(&[MAGIC, &[1, 0], &HEADER_LENGTH.to_le_bytes()].concat())?;
+    out.write_all(&[NPY_MAGIC, &[1, 0], &HEADER_LENGTH.to_le_bytes()].concat())?;
     writeln!(out, "{header:width$}", width = usize::from(HEADER_LENGTH) - 1)?;
     let mut bytes = Vec::new();
     for_each_row(matrix, |_, row| {

@@ -1,6 +1,6 @@
 //! What one cell says: a number in some spelling, a missing value, or a word.
 
-use crate::io::options::Decimal;
+use crate::io::read::options::Decimal;
 
 const MISSING: [&str; 14] = [
     "", "na", "n/a", "n.a.", "nan", "-nan", "+nan", "null", "none", "<na>", "#n/a", ".", "?", "\\n",
@@ -43,12 +43,12 @@ pub(super) fn classify(text: &str, decimal: Option<Decimal>) -> Value {
 }
 
 /// Whether the text is a number under either decimal mark.
-pub(in crate::io) fn is_number(text: &str) -> bool {
+pub(in crate::io::read) fn is_number(text: &str) -> bool {
     matches!(classify(text, None), Value::Number(_))
 }
 
 /// A finite number as programs write it, Fortran's `1.5D+03` included.
-pub(in crate::io) fn parse_number(text: &str) -> Option<f64> {
+pub(in crate::io::read) fn parse_number(text: &str) -> Option<f64> {
     let fortran =
         || text.contains('.').then(|| finite(text.replace(['D', 'd'], "e").as_bytes()))?;
     finite(text.as_bytes()).or_else(fortran)

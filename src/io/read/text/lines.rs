@@ -34,11 +34,11 @@ pub(super) fn after_lines(text: &str, lines: usize) -> usize {
 }
 
 /// The line, from 1, that holds the byte at `offset`.
-pub(in crate::io) fn line_number(text: &str, offset: usize) -> usize {
+pub(in crate::io::read) fn line_number(text: &str, offset: usize) -> usize {
     1 + line_starts(text).take_while(|&start| start <= offset).count()
 }
 
 /// The line on which `part`, a slice of `text`, starts.
-pub(in crate::io) fn line_of(text: &str, part: &str) -> usize {
+pub(in crate::io::read) fn line_of(text: &str, part: &str) -> usize {
     line_number(text, part.as_ptr().addr() - text.as_ptr().addr())
 }

@@ -6,16 +6,16 @@ use std::ops::Range;
 use memchr::memchr2;
 use rayon::prelude::*;
 
-use super::Document;
+use super::document::Document;
 use super::layout::Layout;
 use super::lines::{count_lines, line_end};
 use super::marks::Marks;
 use super::number::{Value, is_unsure};
 use super::records::{Cell, Records};
 use super::scan::{self, Scanned};
-use crate::io::error::{Notes, Result, count, excerpt, refuse};
-use crate::io::options::Delimiter;
-use crate::io::source::require_table;
+use crate::io::read::error::{Notes, Result, count, excerpt, refuse};
+use crate::io::read::memory::require_table;
+use crate::io::read::options::Delimiter;
 
 /// The size of one thread's share. Tiny in tests, so that they cross its boundaries.
 const CHUNK_BYTES: usize = if cfg!(test) { 64 } else { 1 << 20 };

@@ -4,8 +4,7 @@ use ndarray::Array2;
 
 use super::elements::{Element, Kind};
 use super::error::{Result, excerpt, refuse};
-
-pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+use crate::io::write::NPY_MAGIC;
 
 struct Header {
     element: Element,
@@ -30,7 +29,7 @@ pub(super) fn is_matrix(start: &[u8]) -> bool {
 }
 
 fn header(bytes: &[u8]) -> Result<Header> {
-    let (start, length) = match bytes.strip_prefix(MAGIC) {
+    let (start, length) = match bytes.strip_prefix(NPY_MAGIC) {
         Some(&[1, _, a, b, ..]) => (10, usize::from(u16::from_le_bytes([a, b]))),
         Some(&[2 | 3, _, a, b, c, d, ..]) => (12, u32::from_le_bytes([a, b, c, d]) as usize),
         Some(&[major @ (0 | 4..), minor, ..]) => {

@@ -8,7 +8,7 @@ use flate2::read::MultiGzDecoder;
 use rayon::prelude::*;
 
 use super::error::{Result, refuse};
-use crate::linalg::require_memory;
+use super::memory::require_bytes;
 
 /// How much of a file one thread reads at a time.
 const PIECE_BYTES: usize = 4 << 20;
@@ -61,28 +61,4 @@ pub(super) fn read_all(mut stream: impl Read, what: &str) -> Result<Vec<u8>> {
             Err(error) => refuse!("{what} is damaged or cut short ({error}); copy the file again"),
         }
     }
-}
-
-pub(super) fn require_bytes(bytes: f64) -> Result<()> {
-    Ok(require_memory("reading the file", bytes / 8.0, "use a part of it")?)
-}
-
-/// Fails unless a dense table of this shape fits in memory.
-pub(super) fn require_table(rows: usize, columns: usize) -> Result<()> {
-    let what = format!("a table of {rows} x {columns} numbers");
-    // A table with no rows still has a name and a role for each column.
-    let numbers = (rows as f64 + 8.0) * (columns as f64 + 1.0);
-    Ok(require_memory(&what, numbers, "check the file, or use a part of it")?)
-}
-
-/// The same for a sparse file, whose length does not bound the shape that it claims.
-pub(super) fn require_sparse_table(rows: usize, columns: usize, entries: usize) -> Result<()> {
-    require_table(rows, columns)?;
-    if rows.max(columns) / 1000 > entries {
-        refuse!(
-            "the header claims {rows} x {columns} numbers, but only {entries} are given, so nearly \
-             every row or column is empty; check how the file was saved"
-        );
-    }
-    Ok(())
 }

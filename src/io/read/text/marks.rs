@@ -1,9 +1,9 @@
 //! Deciding the decimal mark from all the numbers of a file.
 
-use super::Document;
+use super::document::Document;
 use super::number::{Mark, Number};
-use crate::io::error::{Notes, Result, excerpt, refuse};
-use crate::io::options::{Decimal, Delimiter};
+use crate::io::read::error::{Notes, Result, excerpt, refuse};
+use crate::io::read::options::{Decimal, Delimiter};
 
 /// The first cell of each spelling. Arrays are indexed by [`Decimal`].
 #[derive(Debug, Default)]

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::lines::line_number;
-use crate::io::error::{Notes, Result, refuse};
+use crate::io::read::error::{Notes, Result, refuse};
 
 /// How much of the file shows whether it is text.
 const SAMPLE: usize = 4096;
 
-pub(in crate::io) fn decode<'a>(
+pub(in crate::io::read) fn decode<'a>(
     bytes: &'a [u8],
     label: Option<&str>,
     notes: &mut Notes,

@@ -8,7 +8,8 @@ use ndarray::Array2;
 
 use super::elements::{Element, Kind};
 use super::error::{FileError, Result, excerpt, refuse};
-use super::source::{read_all, require_sparse_table};
+use super::memory::require_sparse_table;
+use super::source::read_all;
 use super::table::{Table, choose_array};
 
 const FILE_HEADER: usize = 128;

@@ -3,6 +3,7 @@
 mod body;
 mod columns;
 mod delimiter;
+mod document;
 mod encoding;
 mod footer;
 mod head;
@@ -14,77 +15,15 @@ mod records;
 mod scan;
 mod triangle;
 
-use std::ops::Range;
-
 pub(super) use encoding::decode;
 pub(super) use lines::{line_number, line_of};
 pub(super) use number::{is_number, parse_number};
 pub(super) use records::{Record, Records};
 
-use self::number::Value;
-use self::records::Cell;
-use super::error::{Notes, Result, count, excerpt, refuse};
-use super::options::{Content, Decimal, Delimiter, ReadOptions};
+use self::document::Document;
+use super::error::{Notes, Result, count, refuse};
+use super::options::{Content, Delimiter, ReadOptions};
 use super::table::Table;
-
-/// A text, with all that is needed to cut it into cells and read them.
-#[derive(Clone, Copy)]
-struct Document<'a> {
-    text: &'a str,
-    /// Where the text starts, after the lines that the user skips.
-    start: usize,
-    delimiter: Delimiter,
-    /// `None` reads either mark as a decimal mark.
-    decimal: Option<Decimal>,
-    options: &'a ReadOptions,
-}
-
-impl<'a> Document<'a> {
-    fn records(&self, span: Range<usize>) -> Records<'a> {
-        Records::new(self.text, span, self.delimiter, !self.options.no_comments)
-    }
-
-    fn all_records(&self) -> Records<'a> {
-        self.records(self.start..self.text.len())
-    }
-
-    #[inline]
-    fn is_missing_code(&self, text: &[u8]) -> bool {
-        self.options.na.iter().any(|code| code.as_bytes() == text)
-    }
-
-    fn value(&self, cell: &Cell) -> Value {
-        if self.is_missing_code(cell.text.as_bytes()) {
-            return Value::Missing;
-        }
-        number::classify(cell.text, self.decimal)
-    }
-
-    fn number(&self, cell: &Cell) -> Option<f64> {
-        match self.value(cell) {
-            Value::Number(number) => Some(number.value),
-            _ => None,
-        }
-    }
-
-    fn has_numbers(&self, record: &Record) -> bool {
-        record.cells.iter().any(|cell| self.number(cell).is_some())
-    }
-
-    fn line_of(&self, part: &str) -> usize {
-        line_of(self.text, part)
-    }
-
-    /// "line 3 ('the start of it')".
-    fn cite(&self, span: &Range<usize>) -> String {
-        let line = &self.text[span.clone()];
-        format!("line {} ({})", self.line_of(line), excerpt(line.trim()))
-    }
-
-    fn describe(&self, shape: &str) -> String {
-        format!("{}-separated, {shape}", format!("{:?}", self.delimiter).to_lowercase())
-    }
-}
 
 pub(super) fn read(text: &str, options: &ReadOptions, notes: &mut Notes) -> Result<Table> {
     let start = lines::after_lines(text, options.skip);

@@ -3,32 +3,10 @@
 use ndarray::Array2;
 
 use super::error::{Result, excerpt, refuse};
-use super::format::Parsed;
-use super::source::{require_sparse_table, require_table};
+use super::memory::require_table;
+use super::parsed::{Entries, Parsed};
 use super::table::Table;
 use super::text::{line_of, parse_number};
-
-/// The entries of a coordinate file, from 0, sorted, each place at most once.
-pub(super) struct Entries {
-    pub shape: (usize, usize),
-    /// Whether each entry, all on or below the diagonal, also stands for its mirror image.
-    pub is_symmetric: bool,
-    pub entries: Vec<(usize, usize, f64)>,
-}
-
-impl Entries {
-    pub fn to_dense(&self) -> Result<Array2<f64>> {
-        require_sparse_table(self.shape.0, self.shape.1, self.entries.len())?;
-        let mut matrix = Array2::zeros(self.shape);
-        for &(i, j, value) in &self.entries {
-            matrix[(i, j)] = value;
-            if self.is_symmetric {
-                matrix[(j, i)] = value;
-            }
-        }
-        Ok(matrix)
-    }
-}
 
 pub(super) fn has_banner(text: &str) -> bool {
     let start = text.trim_start().strip_prefix('%').map(|rest| rest.trim_start_matches('%'));

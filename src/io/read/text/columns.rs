@@ -5,12 +5,12 @@ use std::iter::from_fn;
 use ndarray::{Array2, ArrayView1};
 use rayon::prelude::*;
 
-use super::Document;
 use super::body::Body;
+use super::document::Document;
 use super::layout::Layout;
 use super::records::Cell;
-use crate::io::error::excerpt;
-use crate::io::table::{Role, Table};
+use crate::io::read::error::excerpt;
+use crate::io::read::table::{Role, Table};
 
 /// Names of columns that identify a row, besides those that end in "id".
 const ID_NAMES: [&str; 14] = [

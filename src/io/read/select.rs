@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::ReadOptions;
 use super::error::{Notes, Result, excerpt, refuse, some_of};
+use super::options::ReadOptions;
 use super::table::{Role, Table};
 
 /// Finds variables by name.

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::Document;
+use super::document::Document;
 use super::head::{Head, Verdict};
 use super::number::Value;
 use super::records::{Cell, Record};
-use crate::io::error::{Notes, Result, count, refuse, some_of};
-use crate::io::options::Delimiter;
+use crate::io::read::error::{Notes, Result, count, refuse, some_of};
+use crate::io::read::options::Delimiter;
 
 pub(super) struct Layout {
     /// One for each column; blank where the header has none.

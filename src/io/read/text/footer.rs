@@ -1,10 +1,11 @@
 //! Finding totals and remarks below the data.
 
+use super::document::Document;
+use super::head;
 use super::layout::Layout;
 use super::number::Value;
 use super::records::Record;
-use super::{Document, head};
-use crate::io::error::{Notes, some_of};
+use crate::io::read::error::{Notes, some_of};
 
 const SUMMARIES: [&str; 12] = [
     "total",

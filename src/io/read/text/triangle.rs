@@ -6,14 +6,14 @@ use std::ops::Range;
 use faer::Mat;
 use ndarray::Array2;
 
-use super::Document;
+use super::document::Document;
 use super::marks::Marks;
 use super::number::Value;
 use super::records::{Cell, Record};
-use crate::io::error::{Notes, Result, count, refuse};
-use crate::io::options::Diagonal;
-use crate::io::source::require_table;
-use crate::io::table::Table;
+use crate::io::read::error::{Notes, Result, count, refuse};
+use crate::io::read::memory::require_table;
+use crate::io::read::options::Diagonal;
+use crate::io::read::table::Table;
 use crate::linalg::cholesky;
 
 /// What printed tables put in the cells that they leave out.

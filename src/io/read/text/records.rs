@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::{memchr, memchr3};
 
 use super::lines::line_end;
-use crate::io::options::Delimiter;
+use crate::io::read::options::Delimiter;
 use crate::io::write::FORMULA_STARTS;
 
 /// Spreadsheet errors, which look like comments at the start of a line.
@@ -16,7 +16,7 @@ const NO_BREAK_SPACE: char = '\u{a0}';
 
 /// A cell, without its quotes and the spaces around it.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::io) struct Cell<'a> {
+pub(in crate::io::read) struct Cell<'a> {
     pub text: &'a str,
     pub is_quoted: bool,
 }
@@ -32,7 +32,7 @@ impl Cell<'_> {
 }
 
 #[derive(Debug, Clone)]
-pub(in crate::io) struct Record<'a> {
+pub(in crate::io::read) struct Record<'a> {
     pub span: Range<usize>,
     pub cells: Vec<Cell<'a>>,
 }
@@ -63,7 +63,7 @@ fn starts_comment(text: &str) -> bool {
 }
 
 /// The rows that start within a span, without blank rows and comments.
-pub(in crate::io) struct Records<'a> {
+pub(in crate::io::read) struct Records<'a> {
     text: &'a str,
     /// Where the next row starts.
     pub at: usize,

@@ -1,9 +1,10 @@
 //! Finding what separates cells: the choice under which most of the text reads as numbers.
 
+use super::document::Document;
+use super::head;
 use super::lines::line_end;
 use super::number::Value;
-use super::{Document, head};
-use crate::io::options::Delimiter;
+use crate::io::read::options::Delimiter;
 
 /// Excel's first line `sep=;`: where the text goes on, and what the line says.
 pub(super) fn declared(text: &str, start: usize) -> (usize, Option<Delimiter>) {

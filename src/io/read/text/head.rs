@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Document;
+use super::document::Document;
 use super::number::Value;
 use super::records::{Cell, Record};
 

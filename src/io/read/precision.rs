@@ -1,11 +1,11 @@
 //! Reading a precision matrix back. A sparse file stays sparse.
 
+use super::dataset::Dataset;
 use super::error::{Notes, Result, refuse};
-use super::format::{self, Parsed};
-use super::matrix_market::Entries;
 use super::options::{Content, Diagonal, ReadOptions};
+use super::parsed::{Entries, Parsed};
 use super::select::Directory;
-use super::{Dataset, table};
+use super::{format, table};
 use crate::SparseSymmetric;
 
 /// The matrix, in the order of the variables of `data` where both have names.

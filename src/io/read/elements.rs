@@ -3,7 +3,7 @@
 use ndarray::{Array2, ShapeBuilder};
 
 use super::error::{Result, refuse};
-use super::source::require_table;
+use super::memory::require_table;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {

@@ -5,8 +5,11 @@ use std::io::Cursor;
 use zip::ZipArchive;
 
 use super::error::{Notes, Result, refuse};
+use super::options::ReadOptions;
+use super::parsed::Parsed;
 use super::table::Table;
-use super::{ReadOptions, matlab, matrix_market, npy, npz, text, workbook};
+use super::{matlab, matrix_market, npy, npz, text, workbook};
+use crate::io::write::NPY_MAGIC;
 
 const FROM_PANDAS: &str = "load it with pandas and save it with to_csv";
 const FROM_R: &str = "load it in R and save it with write.csv";
@@ -37,27 +40,12 @@ const UNSUPPORTED: &[(&[u8], &str, &str)] = &[
     (b"version https://git-lfs", "a Git LFS pointer", "fetch the data with git lfs pull"),
 ];
 
-/// A file as far as it can be read without making a sparse matrix dense.
-pub(super) enum Parsed {
-    Table(Table),
-    Sparse(matrix_market::Entries),
-}
-
-impl Parsed {
-    pub fn into_table(self) -> Result<Table> {
-        match self {
-            Self::Table(table) => Ok(table),
-            Self::Sparse(entries) => Ok(Table::of_numbers(entries.to_dense()?, "MatrixMarket")),
-        }
-    }
-}
-
 pub(super) fn parse(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Result<Parsed> {
     if let Some((_, name, cure)) = UNSUPPORTED.iter().find(|(start, ..)| bytes.starts_with(start)) {
         refuse!("this is {name}, which is not supported; {cure}");
     }
     let wanted = options.sheet.as_deref();
-    let table = if bytes.starts_with(npy::MAGIC) {
+    let table = if bytes.starts_with(NPY_MAGIC) {
         Table::of_numbers(npy::read(bytes)?, "NumPy array")
     } else if matlab::is_version_5(bytes) {
         matlab::read(bytes, wanted)?

@@ -1,0 +1,33 @@
+//! Reading files.
+//!
+//! A file becomes bytes ([`source`]), then a [`table::Table`] by the reader of its [`format`], then
+//! a [`Dataset`] once its variables are chosen. Whatever a reader assumes or leaves out is noted.
+
+mod dataset;
+mod elements;
+mod error;
+mod format;
+mod matlab;
+mod matrix_market;
+mod memory;
+mod npy;
+mod npz;
+mod options;
+mod pairs;
+mod parsed;
+mod precision;
+mod select;
+mod source;
+mod square;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+mod workbook;
+
+pub(crate) use dataset::Dataset;
+pub(crate) use error::{FileError, Notes, count};
+pub(crate) use options::ReadOptions;
+pub(crate) use pairs::read_pairs;
+pub(crate) use precision::read_precision;
+pub(crate) use source::{is_standard_input, load};
