@@ -30,7 +30,7 @@ impl JobArguments {
         Settings {
             lam,
             gamma: self.gamma,
-            n_samples: self.read.n_samples,
+            n_samples: self.read.n_samples.map(|n| n.round() as usize),
             method: self.method,
             ridge: self.ridge,
             tol: self.tol,
@@ -59,7 +59,7 @@ impl Job {
                 "rank correlations need samples, but this is a matrix; leave --correlation out",
             ));
         }
-        settings.n_samples = data.n_samples;
+        settings.n_samples = data.n_samples.map(|n| n.round() as usize);
         settings.names = Some(data.names.clone());
         let mut job = Self { data, settings, console, notes };
         job.settings.penalty_weights = job.weights(arguments)?;

@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, s};
 
+use super::design::Design;
 use super::error::{Notes, Result, count, refuse};
 use super::options::{Content, ReadOptions};
 use super::select::{self, Directory};
@@ -17,8 +18,13 @@ pub(crate) struct Dataset {
     pub names: Vec<String>,
     /// Whether the names come from the file.
     pub has_names: bool,
-    /// The number of samples behind a covariance matrix.
-    pub n_samples: Option<usize>,
+    /// The number of samples behind a covariance matrix, or the effective number of rows.
+    pub n_samples: Option<f64>,
+    /// One row for each sample, with categories as indicators.
+    pub covariates: Option<Array2<f64>>,
+    /// Each sample's group, from 0 in order of appearance.
+    pub groups: Option<Vec<usize>>,
+    pub sample_weight: Option<Vec<f64>>,
     format: String,
 }
 
@@ -41,27 +47,43 @@ impl Dataset {
             table = transpose(table, &mut options, notes)?;
         }
         let is_covariance = holds_covariance(&table, &options)?;
-        if is_covariance {
+        if is_covariance && !options.design_lists().is_empty() {
+            refuse!(
+                "--covariates, --groups and --sample-weight need samples, but this is a matrix; \
+                 leave them out, or use --input data"
+            );
+        } else if is_covariance {
             table.use_row_names();
             name_columns_after_rows(&mut table);
         }
+        if !is_covariance {
+            // Text readers have dealt with these already; arrays use codes such as -999 too.
+            for code in options.na.iter().filter_map(|code| code.parse::<f64>().ok()) {
+                table.values.mapv_inplace(|x| if x == code { f64::NAN } else { x });
+            }
+        }
         let names = select::unique_names(&table, notes);
-        let chosen = select::choose(&table, &names, &options, notes)?;
-        let has_names = table.names.is_some();
-        let n_samples = options.n_samples.or(table.n_samples);
-        let format = std::mem::take(&mut table.format);
-        let values = if is_covariance {
-            covariance(table, &chosen, notes)?
+        let design = Design::new(&table, &names, &options)?;
+        let chosen = select::choose(&table, &names, design.columns(), &options, notes)?;
+        let (n, n_samples) = if is_covariance {
+            (chosen.len(), options.n_samples.or(table.n_samples.map(|n| n as f64)))
         } else {
-            samples(table, &chosen, &options, notes)?
+            count_samples(&table, &chosen, &options, notes)?
         };
         Ok(Self {
-            values,
             is_covariance,
             names: chosen.iter().map(|&j| names[j].clone()).collect(),
-            has_names,
-            n_samples: n_samples.filter(|_| is_covariance),
-            format,
+            has_names: table.names.is_some(),
+            n_samples,
+            covariates: design.covariates(n)?,
+            groups: design.groups(n)?,
+            sample_weight: design.weights(n)?,
+            format: table.format.clone(),
+            values: if is_covariance {
+                covariance(table, &chosen, notes)?
+            } else {
+                with_columns(table.values, &chosen).slice_move(s![..n, ..])
+            },
         })
     }
 
@@ -74,7 +96,15 @@ impl Dataset {
             let n = self.n_samples.map_or(String::new(), |n| format!(" from {n} samples"));
             format!("a {rows} x {columns} {kind} matrix{n}")
         } else {
-            format!("{} of {}", count(rows, "sample"), count(columns, "variable"))
+            let groups = self.groups.as_ref().and_then(|groups| groups.iter().max());
+            let phrases = [
+                Some(format!("{} of {}", count(rows, "sample"), count(columns, "variable"))),
+                self.covariates.as_ref().map(|c| format!("with {}", count(c.ncols(), "covariate"))),
+                groups.map(|last| format!("in {}", count(last + 1, "group"))),
+                self.sample_weight.as_ref().map(|_| "weighted".into()),
+                self.n_samples.map(|n| format!("counting as {n}")),
+            ];
+            phrases.into_iter().flatten().collect::<Vec<_>>().join(", ")
         };
         format!("{content} ({})", self.format)
     }
@@ -102,7 +132,7 @@ fn holds_covariance(table: &Table, options: &ReadOptions) -> Result<bool> {
         ),
         Content::Auto => {
             table.is_triangle
-                || (is_square && options.n_samples.is_some())
+                || (is_square && options.n_samples.is_some() && options.design_lists().is_empty())
                 || square::looks_symmetric(table, &columns)
         }
     })
@@ -132,37 +162,37 @@ fn covariance(table: Table, chosen: &[usize], notes: &mut Notes) -> Result<Array
     Ok(submatrix(matrix, &rows, &rows))
 }
 
-fn samples(
-    table: Table,
+/// The number of rows that are samples, and their effective number if that differs.
+fn count_samples(
+    table: &Table,
     chosen: &[usize],
     options: &ReadOptions,
     notes: &mut Notes,
-) -> Result<Array2<f64>> {
-    let mut n = table.values.nrows();
-    if options.input == Content::Auto && ends_in_totals(&table.values, chosen) {
+) -> Result<(usize, Option<f64>)> {
+    let (mut n, is_detected) = (table.values.nrows(), options.input == Content::Auto);
+    if is_detected && ends_in_totals(&table.values, chosen) {
         notes.push("left out the last row, the sum of the others; --input data keeps it".into());
         n -= 1;
     }
-    if let Some(given) = options.n_samples.filter(|&given| given != n) {
-        refuse!(
-            "-n {given} is for a covariance matrix, but this is not square: it reads as {} of {}; \
-             leave -n out",
-            count(n, "sample"),
-            count(chosen.len(), "variable")
-        );
-    }
-    if options.input == Content::Auto && n == chosen.len() && n > 1 {
-        notes.push(
+    let shape = format!("{} of {}", count(n, "sample"), count(chosen.len(), "variable"));
+    let is_nearly_square = is_detected && n.abs_diff(chosen.len()) <= square::MOST_EXTRA;
+    match options.n_samples {
+        Some(given) if given > n as f64 => refuse!(
+            "-n {given} is more than the number of rows: this reads as {shape}, not as a square \
+             matrix; for samples, give their effective number or leave -n out"
+        ),
+        Some(_) if is_nearly_square => notes.push(format!(
+            "this reads as {shape}, not as a square matrix, so -n is their effective number \
+             (see --input)"
+        )),
+        None if is_detected && n == chosen.len() && n > 1 => notes.push(
             "the table is square but not symmetric, so its rows are taken as samples (see --input)"
                 .into(),
-        );
+        ),
+        _ => {}
     }
-    let mut values = with_columns(table.values, chosen).slice_move(s![..n, ..]);
-    // Text readers have dealt with these already; arrays use codes such as -999 too.
-    for code in options.na.iter().filter_map(|code| code.parse::<f64>().ok()) {
-        values.mapv_inplace(|x| if x == code { f64::NAN } else { x });
-    }
-    Ok(values)
+    let is_news = |&given: &f64| given != n as f64 || options.sample_weight.is_some();
+    Ok((n, options.n_samples.filter(is_news)))
 }
 
 fn ends_in_totals(values: &Array2<f64>, columns: &[usize]) -> bool {
@@ -187,7 +217,7 @@ fn transpose(mut table: Table, options: &mut ReadOptions, notes: &mut Notes) -> 
         table.use_row_names();
     }
     let first = ReadOptions { drop: of_columns, keep, ..ReadOptions::default() };
-    let columns = select::choose(&table, &names, &first, notes)?;
+    let columns = select::choose(&table, &names, Vec::new(), &first, notes)?;
 
     let values = with_columns(table.values, &columns).reversed_axes();
     let role = |column: ndarray::ArrayView1<f64>| {

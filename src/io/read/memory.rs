@@ -1,5 +1,7 @@
 //! Refusing a file that would not fit, before it is stored.
 
+use ndarray::Array2;
+
 use super::error::{Result, refuse};
 use crate::linalg::require_memory;
 
@@ -25,4 +27,9 @@ pub(super) fn require_sparse_table(rows: usize, columns: usize, entries: usize) 
         );
     }
     Ok(())
+}
+
+pub(super) fn zeros(rows: usize, columns: usize) -> Result<Array2<f64>> {
+    require_table(rows, columns)?;
+    Ok(Array2::zeros((rows, columns)))
 }

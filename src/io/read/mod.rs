@@ -4,6 +4,7 @@
 //! a [`Dataset`] once its variables are chosen. Whatever a reader assumes or leaves out is noted.
 
 mod dataset;
+mod design;
 mod elements;
 mod error;
 mod format;

@@ -46,9 +46,9 @@ pub(crate) struct ReadOptions {
     /// Whether FILE holds samples, or a covariance or correlation matrix
     #[arg(long, value_enum, default_value_t, value_name = "KIND")]
     pub input: Content,
-    /// The number of samples behind a covariance or correlation matrix
+    /// The number of samples behind a matrix; for samples, the effective number of rows
     #[arg(short, long, value_name = "N")]
-    pub n_samples: Option<usize>,
+    pub n_samples: Option<f64>,
     /// Use only these variables: names, positions from 1, or ranges (age,3,5-9,first:last)
     #[arg(long, value_name = "LIST")]
     pub columns: Vec<String>,
@@ -58,6 +58,15 @@ pub(crate) struct ReadOptions {
     /// Use these columns although they look like IDs or dates
     #[arg(long, value_name = "LIST")]
     pub keep: Vec<String>,
+    /// Regress these columns out of the variables; one of text or IDs counts as categories
+    #[arg(long, value_name = "LIST")]
+    pub covariates: Vec<String>,
+    /// The column that labels the rows of one subject or run
+    #[arg(long, value_name = "COLUMN")]
+    pub groups: Option<String>,
+    /// The column that holds each row's weight
+    #[arg(long, value_name = "COLUMN")]
+    pub sample_weight: Option<String>,
     /// Variables are in rows and samples in columns, as in gene tables
     #[arg(long)]
     pub transpose: bool,
@@ -91,4 +100,11 @@ pub(crate) struct ReadOptions {
     /// Whether a triangle includes its diagonal
     #[arg(long, value_enum)]
     pub diagonal: Option<Diagonal>,
+}
+
+impl ReadOptions {
+    /// The lists that name columns about the rows: covariates, groups and weights.
+    pub(super) fn design_lists(&self) -> Vec<String> {
+        self.covariates.iter().chain(&self.groups).chain(&self.sample_weight).cloned().collect()
+    }
 }

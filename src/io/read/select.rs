@@ -95,16 +95,18 @@ pub(super) fn unique_names(table: &Table, notes: &mut Notes) -> Vec<String> {
     names
 }
 
-/// The columns to use, after `--columns`, `--drop` and `--keep`.
+/// The columns to use, after `--columns`, `--drop` and `--keep`, and without those `taken`.
 pub(super) fn choose(
     table: &Table,
     names: &[String],
+    taken: Vec<usize>,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Vec<usize>> {
     let directory = Directory::new(names);
     let picked = directory.resolve("--columns", &options.columns)?;
-    let dropped: HashSet<usize> = directory.resolve("--drop", &options.drop)?.into_iter().collect();
+    let dropped = directory.resolve("--drop", &options.drop)?;
+    let dropped: HashSet<usize> = dropped.into_iter().chain(taken).collect();
     let mut kept: HashSet<usize> = picked.iter().copied().collect();
     kept.extend(directory.resolve("--keep", &options.keep)?);
     let candidates = if options.columns.is_empty() { (0..names.len()).collect() } else { picked };

@@ -7,6 +7,9 @@ use ndarray::Array2;
 use super::error::Notes;
 use super::table::Table;
 
+/// How many rows or columns, such as means, may stand beside a matrix or be lost from it.
+pub(super) const MOST_EXTRA: usize = 4;
+
 fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
     (0..size).flat_map(|i| (0..i).map(move |j| (i, j)))
 }
@@ -51,7 +54,7 @@ pub(super) fn holds_symmetric_block(table: &Table, columns: &[usize]) -> bool {
         pairs(size).all(|(i, j)| at(i, j) == at(j, i))
             && pairs(size).any(|(i, j)| at(i, j).fract() != 0.0)
     };
-    size >= 3 && (1..=4).contains(&extra) && columns.windows(size).any(is_symmetric)
+    size >= 3 && (1..=MOST_EXTRA).contains(&extra) && columns.windows(size).any(is_symmetric)
 }
 
 /// Whether it is the upper half that is blank, if one half is: all missing, or all zero.

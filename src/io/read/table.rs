@@ -1,8 +1,13 @@
 //! What every reader returns: all of a file's columns, before any is chosen.
 
+use std::collections::HashMap;
+
 use ndarray::{Array2, Axis};
 
 use super::error::{Result, excerpt, refuse, some_of};
+
+/// The kind of [`Role::Identifier`] whose numbers have no order or size.
+pub(super) const IDS: &str = "IDs";
 
 /// What a column holds.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,6 +31,8 @@ pub(super) struct Table {
     pub roles: Vec<Role>,
     pub names: Option<Vec<String>>,
     pub row_names: Option<Vec<String>>,
+    /// The cells of the columns that may be needed as categories; blank where one is missing.
+    pub labels: HashMap<usize, Vec<String>>,
     /// The number of samples, where the file states it.
     pub n_samples: Option<usize>,
     /// Whether the file stored one triangle of a symmetric matrix.
@@ -41,6 +48,7 @@ impl Table {
             values,
             names: None,
             row_names: None,
+            labels: HashMap::new(),
             n_samples: None,
             is_triangle: false,
             format: format.into(),

@@ -16,10 +16,11 @@ use crate::io::write::MatrixFormat;
 use crate::io::{Dataset, Notes, read_pairs, read_precision};
 use crate::linalg::with_threads;
 
-const FLAGS: [&str; 9] = [
+const FLAGS: [&str; 10] = [
     "",
     "",
     "--transpose",
+    "--covariates 1 --groups 2 --sample-weight 3",
     "--header --skip 1",
     "--no-header --no-comments",
     "--input covariance --drop 1",

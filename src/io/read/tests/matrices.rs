@@ -39,7 +39,7 @@ fn every_layout_of_a_correlation_matrix_gives_the_same() {
             let (data, _) = read(file, "");
             assert_eq!((data.is_covariance, &data.values), (true, &correlations()), "{file}");
             assert_eq!(data.names, names, "{file}");
-            assert_eq!(data.n_samples, file.starts_with("50").then_some(50));
+            assert_eq!(data.n_samples, file.starts_with("50").then_some(50.0));
         }
     }
     assert_eq!(read(named[1], "--drop b").0.values, array![[1.0, -0.25], [-0.25, 1.0]]);

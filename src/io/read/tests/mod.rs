@@ -1,5 +1,6 @@
 //! Each way of writing a table must give the clean table, or a message with the cause and the cure.
 
+mod design;
 mod fuzz;
 mod matrices;
 mod text;

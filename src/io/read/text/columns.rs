@@ -8,9 +8,11 @@ use rayon::prelude::*;
 use super::body::Body;
 use super::document::Document;
 use super::layout::Layout;
+use super::number::Value;
 use super::records::Cell;
+use crate::io::read::design::label_columns;
 use crate::io::read::error::excerpt;
-use crate::io::read::table::{Role, Table};
+use crate::io::read::table::{IDS, Role, Table};
 
 /// Names of columns that identify a row, besides those that end in "id".
 const ID_NAMES: [&str; 14] = [
@@ -51,18 +53,26 @@ pub(super) fn into_table(document: &Document, layout: Layout, body: Body, format
         .iter()
         .position(is_label)
         .filter(|&j| j == layout.label_column || matches!(roles[j], Role::Text(_)));
-    let label = |start: usize, column: usize| {
-        let mut records = document.records(start..start + 1);
-        let cell = records.begin_row().and_then(|_| from_fn(|| records.cell()).nth(column));
-        cell.as_ref().map(Cell::name).unwrap_or_default()
+    let cells = |column: usize, text: &(dyn Fn(&Cell) -> String + Sync)| {
+        let read = |&start: &usize| {
+            let mut records = document.records(start..start + 1);
+            let cell = records.begin_row().and_then(|_| from_fn(|| records.cell()).nth(column));
+            cell.as_ref().map(text).unwrap_or_default()
+        };
+        body.starts.par_iter().map(read).collect()
     };
-    Table {
-        roles,
-        row_names: label_column
-            .map(|j| body.starts.par_iter().map(|&start| label(start, j)).collect()),
-        names: layout.names,
-        ..Table::of_numbers(values, format)
+    let row_names = label_column.map(|j| cells(j, &|cell| cell.name()));
+    let mut table =
+        Table { roles, row_names, names: layout.names, ..Table::of_numbers(values, format) };
+    // Among categories, "none" is one of them.
+    let label = |cell: &Cell| match document.value(cell) {
+        Value::Missing if !cell.text.eq_ignore_ascii_case("none") => String::new(),
+        _ => cell.name(),
+    };
+    for j in label_columns(&table, document.options) {
+        table.labels.insert(j, cells(j, &label));
     }
+    table
 }
 
 struct Column<'a> {
@@ -86,7 +96,7 @@ impl Column<'_> {
         } else if DATE_ENDINGS.contains(&self.last_word().as_str()) {
             Role::Identifier("dates")
         } else if self.is_named_as_id() && is_whole() && values.iter().any(|&x| x > 1.0) {
-            Role::Identifier("IDs")
+            Role::Identifier(IDS)
         } else if is_long && steps().all(|step| step == 1.0) && is_whole() {
             Role::Identifier("a row counter")
         } else if is_long && self.is_first && steps().all(|step| step > 0.0) && is_whole() {
