@@ -73,15 +73,24 @@ impl Console {
     }
 }
 
-fn draw(bar: &ProgressBar, shown: &mut Option<Stage>, progress: &Progress) {
-    // Once a path is under way, its own bar says more than those of its fits.
-    let is_inside_path = *shown == Some(Stage::Path) && progress.stage != Stage::Path;
-    if is_inside_path || progress.stage == Stage::Working {
+/// `shown` is the stage on display, and whether it has a total.
+fn draw(bar: &ProgressBar, shown: &mut Option<(Stage, bool)>, progress: &Progress) {
+    // The bar of a whole path or fit says more than those of its steps.
+    let is_inner_step = match *shown {
+        Some((Stage::Path, _)) => progress.stage != Stage::Path,
+        Some((Stage::Iteration, true)) => progress.stage == Stage::Scan,
+        _ => false,
+    };
+    if is_inner_step || progress.stage == Stage::Working {
         return bar.tick();
     }
-    let label = words::stage(progress.stage);
-    if shown.replace(progress.stage) != Some(progress.stage) {
-        let count = if progress.total.is_some() { "[{bar:24}] {pos}/{len}" } else { "{pos}" };
+    let (label, state) = (words::stage(progress.stage), (progress.stage, progress.total.is_some()));
+    if shown.replace(state) != Some(state) {
+        let count = match state {
+            (_, false) => "{pos}",
+            (Stage::Iteration, true) => "[{bar:24}] {pos} of about {len}",
+            (_, true) => "[{bar:24}] {pos}/{len}",
+        };
         let template = format!("{{spinner}} {{elapsed}} {label} {count} {{wide_msg}}");
         if let Ok(style) = ProgressStyle::with_template(&template) {
             bar.set_style(style.progress_chars("=> "));
@@ -91,7 +100,7 @@ fn draw(bar: &ProgressBar, shown: &mut Option<Stage>, progress: &Progress) {
         bar.set_message(format!("({edges} edges, objective {objective:.4})"));
     }
     bar.update(|state| {
-        state.set_len(progress.total.unwrap_or(0) as u64);
+        state.set_len(progress.total.unwrap_or(0).max(progress.done) as u64);
         state.set_pos(progress.done as u64);
     });
 }

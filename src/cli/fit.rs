@@ -34,12 +34,13 @@ pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
     ));
 
     let names = job.names(&fit);
-    outputs.write(&fit, &names)?;
+    let files = outputs.stage(&fit, &names)?;
     if common.json {
         console::print_json(&with_input(to_json(&fit, &names), &job, &fit))?;
     } else {
         console::print(|out| GraphFormat::Text(',').write(out, &fit, &names))?;
     }
+    files.commit()?;
     Ok(fit.converged())
 }
 

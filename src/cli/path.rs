@@ -38,11 +38,9 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
     let names = job.names(first);
     let scores = fits.iter().enumerate().filter_map(|(index, fit)| Some((index, fit.ebic?)));
     let best = scores.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index);
+    let files = best.map(|best| outputs.stage(&fits[best], &names)).transpose()?;
     let verdict = match best {
-        Some(best) => {
-            outputs.write(&fits[best], &names)?;
-            format!("the best by EBIC has {}", fit::summary(&fits[best]))
-        }
+        Some(best) => format!("the best by EBIC has {}", fit::summary(&fits[best])),
         None => "give -n to see their EBIC".into(),
     };
     job.console.tell(&format!("{}; {verdict}", count(fits.len(), "fit")));
@@ -54,6 +52,7 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
     } else {
         console::print(|out| table(out, &fits, best))?;
     }
+    files.unwrap_or_default().commit()?;
     Ok(fits.iter().all(Fit::converged))
 }
 

@@ -104,6 +104,43 @@ def test_a_replaced_file_keeps_its_link_and_mode(capfd, tmp_path):
     assert (np.load(target).shape, target.stat().st_mode & 0o777) == ((12, 12), 0o600)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs links and owners")
+def test_hard_links_dangling_links_and_owners_are_kept(capfd, tmp_path):
+    first, second, link, owned = (tmp_path / f"{name}.csv" for name in "abcd")
+    first.write_text("old" * 9999)
+    second.hardlink_to(first)
+    link.symlink_to("later.csv")
+    printed = run(capfd, "fit", WINE, "--edges", first, "-o", link).out
+    assert second.read_text() == printed
+    assert link.is_symlink()
+    assert (tmp_path / "later.csv").stat().st_size > 0
+    owned.touch()
+    owner = (1234, 1234) if os.geteuid() == 0 else (os.geteuid(), max(os.getgroups(), default=-1))
+    os.chown(owned, *owner)
+    before = owned.stat()
+    run(capfd, "fit", WINE, "-o", owned)
+    assert (owned.stat().st_uid, owned.stat().st_gid) == (before.st_uid, before.st_gid)
+    assert len(list(tmp_path.iterdir())) == 5
+
+
+def test_no_redirection_or_link_destroys_a_file(capfd, tmp_path):
+    (data := tmp_path / "x.csv").write_bytes(content := WINE.read_bytes())
+    (twin := tmp_path / "twin.csv").hardlink_to(data)
+    run(capfd, "fit", data, "-o", twin, status=2)
+    for arguments, stream, mode in [
+        (["-", "-o", data], "stdin", "rb"),
+        ([data], "stdout", "ab"),
+        ([WINE, "--edges", data], "stdout", "ab"),
+    ]:
+        with open(data, mode) as file:
+            assert subprocess.call([*COMMAND, "fit", *arguments], **{stream: file}) == 2
+    run(capfd, "fit", WINE, "-o", data, "--edges", tmp_path / f"{'x' * 300}.csv", status=1)
+    if os.path.exists("/dev/full"):
+        with open("/dev/full", "wb") as full:
+            assert subprocess.call([*COMMAND, "fit", WINE, "-o", data], stdout=full) == 1
+    assert data.read_bytes() == content
+
+
 def test_a_closed_pipe_is_not_a_failure(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)

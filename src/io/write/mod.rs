@@ -13,7 +13,7 @@ use std::path::Path;
 
 pub(super) use csv::FORMULA_STARTS;
 pub(super) use npy::NPY_MAGIC;
-pub(crate) use staged::Staged;
+pub(crate) use staged::{Replaced, Staged};
 
 use crate::{Fit, SparseSymmetric};
 
