@@ -18,6 +18,7 @@ _HOMES = {
     "Bootstrap": "_bootstrap",
     "CaseDropping": "_case_dropping",
     "Certificate": "_certify",
+    "Comparison": "_compare",
     "ConvergenceWarning": "_warnings",
     "DataWarning": "_warnings",
     "Edge": "_fit",
@@ -32,7 +33,9 @@ _HOMES = {
     "case_dropping": "_case_dropping",
     "centrality": "_centrality",
     "certify": "_certify",
+    "compare": "_compare",
     "fit_graph": "_solve",
+    "fit_groups": "_groups",
     "path": "_path",
     "path_samples": "_path",
     "solve": "_solve",
@@ -50,10 +53,13 @@ if TYPE_CHECKING:
     from ._centrality import centrality as centrality
     from ._certify import Certificate as Certificate
     from ._certify import certify as certify
+    from ._compare import Comparison as Comparison
+    from ._compare import compare as compare
     from ._cv import GraphicalL0CV as GraphicalL0CV
     from ._estimator import GraphicalL0 as GraphicalL0
     from ._fit import Edge as Edge
     from ._fit import Fit as Fit
+    from ._groups import fit_groups as fit_groups
     from ._path import Path as Path
     from ._path import path as path
     from ._path import path_samples as path_samples

@@ -10,7 +10,6 @@ from joblib import Parallel, delayed
 from joblib.parallel import get_active_backend
 from tqdm import tqdm
 
-from ._inputs import Floats
 from ._threads import default_threads
 
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
@@ -23,7 +22,7 @@ _SECONDS_BEFORE_BAR = 2
 @contextmanager
 def runner(
     work: Callable[..., _Result],
-    samples: Floats,
+    samples: object,
     options: dict[str, Any],
     n_jobs: int | None,
     verbose: bool | None,

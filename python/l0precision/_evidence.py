@@ -1,0 +1,56 @@
+"""What the data say about every pair, whether or not a fit has an edge there."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import _core
+from ._fit import Fit
+from ._inputs import Floats
+
+
+class Evidence(NamedTuple):
+    """A fit, and matrices over all input columns, which are NaN where a column was left out."""
+
+    fit: Fit
+    correlations: Floats
+    # Unlike the fit's, these do not jump when an edge enters, and their errors are nearly normal.
+    partials: Floats
+    # Of each of the partials, if it is small.
+    variances: Floats
+
+
+def evidence(samples: Floats, options: dict[str, Any]) -> Evidence:
+    fit, correlations, multipliers = _solve(samples, options)
+    size, n = len(fit.columns), fit.n_samples
+    assert n is not None
+    # The precision matrix, scaled to turn standardised variables into standardised residuals.
+    unit = _core.to_dense(entries := (np.ones(size), fit._pairs, -fit._partials))
+    residuals = unit * np.sqrt(_core.inverse(entries).diagonal())
+    ridged = (correlations + fit.ridge * np.eye(size)) / (1 + fit.ridge)
+    # One Newton step, 2 X - X S X, towards the complete graph.
+    partials = residuals @ ridged @ residuals.T - 2 * unit
+    variances = np.full((size, size), 1 / n)
+    if multipliers is not None:
+        # A correlation with more noise than n rows give passes it on to the pairs around it.
+        excess = (multipliers - 1).clip(0) * (1 - correlations**2) ** 2 / n
+        variances += residuals**2 @ excess @ residuals.T**2
+
+    matrices = np.array([correlations, partials, variances])
+    if size < samples.shape[1]:
+        kept, matrices = matrices, np.full((3, samples.shape[1], samples.shape[1]), np.nan)
+        matrices[:, fit.columns[:, None], fit.columns] = kept
+    return Evidence(fit, *matrices)
+
+
+def _solve(samples: Floats, options: dict[str, Any]) -> tuple[Fit, Floats, Floats | None]:
+    """A fit, the correlations that it was given, and each one's noise relative to n full rows."""
+    fit = Fit(_names=None, **_core.solve(samples, True, options))
+    present = ~np.isnan(samples[:, fit.columns])
+    if present.all() and options.get("correlation", "pearson") == "pearson":
+        return fit, np.atleast_2d(np.corrcoef(samples[:, fit.columns].T)), None
+    complete = dict(options, lam=0.0, ridge=3.0, init=None, penalty_weights=None)
+    ridged = Fit(_names=None, **_core.solve(samples, True, complete)).covariance
+    deviations = np.sqrt(ridged.diagonal() / 4)
+    correlations = ridged / np.outer(deviations, deviations) - 3 * np.eye(len(ridged))
+    return fit, correlations, fit.n_samples / (present.T.astype(float) @ present).clip(1)
