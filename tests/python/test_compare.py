@@ -42,7 +42,8 @@ def test_the_edge_that_differs_is_named_whatever_the_order_of_the_columns():
         inverse = pd.DataFrame(np.linalg.inv(samples.cov()), samples.columns, samples.columns)
         ends = zip(table.source, table.target, strict=True)
         plain = [-inverse[i][j] / np.sqrt(inverse[i][i] * inverse[j][j]) for i, j in ends]
-        assert_allclose(table[column], plain, atol=0.02)
+        # The two estimates agree to first order: here, to about half a standard error.
+        assert_allclose(table[column], plain, atol=0.6 / np.sqrt(len(samples)))
 
 
 def test_means_and_units_change_nothing():
