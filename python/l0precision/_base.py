@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from importlib import import_module
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from sklearn import exceptions
 from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
+from ._cluster import header, map_blocks
 from ._fit import Edge, Fit
 from ._inputs import (
     Floats,
     MatrixLike,
+    Names,
     comparable,
     is_arrow,
     is_distributed,
@@ -32,6 +35,8 @@ if TYPE_CHECKING:
     import networkx
     import pandas
     import scipy.sparse
+
+_Result = TypeVar("_Result")
 
 
 class EstimatorConvergenceWarning(ConvergenceWarning, exceptions.ConvergenceWarning):
@@ -72,11 +77,13 @@ class Estimator(EmpiricalCovariance):
 
     def score(self, X_test: MatrixLike, y: object = None) -> float:
         """The mean Gaussian log-likelihood of samples. Missing values are integrated out."""
-        return self._fitted()._log_likelihood(self._new_samples(X_test))
+        parts = self._by_block(X_test, partial(_score_and_size, self._fitted()))
+        scores, sizes = np.transpose(parts)
+        return float(scores @ (sizes / sizes.sum()))
 
     def mahalanobis(self, X: MatrixLike) -> Floats:
         """The squared Mahalanobis distance of each sample, over the values that it has."""
-        return self._fitted()._distances(self._new_samples(X))[0]
+        return np.concatenate([part[0] for part in self._by_block(X, self._fitted()._distances)])
 
     def to_networkx(self) -> networkx.Graph:
         """The graph, as `Fit.to_networkx` gives it."""
@@ -142,15 +149,20 @@ class Estimator(EmpiricalCovariance):
         warn_if_covariance(samples)
         return samples
 
+    def _by_block(self, X: MatrixLike, work: Callable[[Floats], _Result]) -> list[_Result]:
+        """`work` on new samples: on all at once, or on each of Dask's blocks."""
+        if not is_distributed(X):
+            return [work(self._new_samples(X))]
+        self._check_same_variables(X, header(X))
+        checked = partial(_on_usable, work, labels_of(X), self.missing != "error")
+        if not (results := map_blocks(X, checked)):
+            raise ValueError("X has no rows, but at least 1 is needed")
+        return results
+
     def _new_samples(self, X: MatrixLike) -> Floats:
         samples = self._samples(X, min_samples=1)
         self._check_same_variables(X, samples)
-        is_refused = np.isinf(samples) if self.missing != "error" else ~np.isfinite(samples)
-        if is_refused.any():
-            row, column = np.argwhere(is_refused)[0]
-            name = repr(labels[column]) if (labels := labels_of(X)) else column
-            value = "NaN" if np.isnan(samples[row, column]) else "infinite"
-            raise ValueError(f"X is {value} in row {row}, column {name}; correct or drop the row")
+        _check_usable(samples, labels_of(X), self.missing != "error", "X")
         return samples
 
     def _check_same_variables(self, X: MatrixLike, samples: Floats) -> None:
@@ -190,3 +202,23 @@ class Estimator(EmpiricalCovariance):
         self.n_iter_ = fit.n_iter
         self.converged_ = fit.converged
         warn(notices, {**CATEGORIES, "convergence": EstimatorConvergenceWarning})
+
+
+def _score_and_size(fit: Fit, samples: Floats) -> tuple[float, int]:
+    return fit._log_likelihood(samples), len(samples)
+
+
+def _on_usable(
+    work: Callable[[Floats], _Result], labels: Names, allows_nan: bool, block: Floats
+) -> _Result:
+    _check_usable(block, labels, allows_nan, "a block of X")
+    return work(block)
+
+
+def _check_usable(samples: Floats, labels: Names, allows_nan: bool, what: str) -> None:
+    is_refused = np.isinf(samples) if allows_nan else ~np.isfinite(samples)
+    if is_refused.any():
+        row, column = np.argwhere(is_refused)[0]
+        name = repr(labels[column]) if labels else column
+        value = "NaN" if np.isnan(samples[row, column]) else "infinite"
+        raise ValueError(f"{what} is {value} in row {row}, column {name}; correct or drop the row")

@@ -18,6 +18,7 @@ from ._inputs import MAX_ITER, TOL, Floats, MatrixLike, core_options, names_of
 from ._parallel import runner
 from ._path import Correlation, Lams, Missing, SampleOptions
 from ._resampling import check_input, score_fold
+from ._routing import RoutesGroups
 from ._solve import Method, Ridge
 from ._stored import public
 from ._tuning import explore
@@ -31,7 +32,7 @@ _Tried = dict[tuple[float, Ridge], Floats]
 
 
 @public
-class GraphicalL0CV(Estimator):
+class GraphicalL0CV(RoutesGroups, Estimator):
     """`GraphicalL0` with the penalty and the ridge that predict held-out samples best.
 
     The best predictor has more edges than the true graph. To find the graph, use `GraphicalL0`.

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Literal
 
 from . import _core
 from ._base import Estimator
+from ._cluster import fit_distributed, header
 from ._fit import Fit
-from ._inputs import MAX_ITER, TOL, MatrixLike, core_options, names_of
+from ._inputs import MAX_ITER, TOL, MatrixLike, core_options, is_distributed, names_of
 from ._path import Correlation, Missing, SampleOptions
 from ._solve import Method, Ridge
 from ._stored import public
@@ -108,12 +109,17 @@ class GraphicalL0(Estimator):
 
     def fit(self, X: MatrixLike, y: object = None) -> Self:
         """Fit to samples, one in each row of an array or a pandas or polars data frame."""
-        samples, names = self._training_samples(X), names_of(X)
+        samples = header(X) if is_distributed(X) else self._training_samples(X)
+        names = names_of(X)
         options = core_options(names, {name: getattr(self, name) for name in _SETTINGS})
         previous = getattr(self, "result_", None) if self.warm_start else None
         if previous and previous._names == names and len(previous.columns) == samples.shape[1]:
             options["init"] = previous._entries
-        fit = Fit(_names=names, **_core.solve(samples, True, options))
+        if is_distributed(X):
+            (fields,) = fit_distributed(X, options, lambda S, own: [_core.solve(S, False, own)])
+        else:
+            fields = _core.solve(samples, True, options)
+        fit = Fit(_names=names, **fields)
         self._keep(fit, X, samples, fit._notices)
         return self
 

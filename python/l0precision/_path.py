@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 import numpy as np
 
 from . import _core
+from ._cluster import fit_distributed
 from ._fit import Fit, optional
 from ._inputs import (
     MAX_ITER,
@@ -19,6 +20,7 @@ from ._inputs import (
     Names,
     as_samples,
     core_options,
+    is_distributed,
     names_of,
 )
 from ._solve import Method, Ridge, unpack_call
@@ -159,6 +161,8 @@ def path_samples(
     names = names_of(X)
     grid = {"lams": lams, "n_lams": n_lams, "max_edges": max_edges, "verbose": verbose}
     core = sample_options(names, options, **grid)
+    if is_distributed(X):
+        return _announced(fit_distributed(X, core, lambda S, own: _core.path(S, False, own)), names)
     return _announced(_core.path(as_samples(X), True, core), names)
 
 

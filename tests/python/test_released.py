@@ -3,6 +3,7 @@
 import inspect
 import json
 import pickle
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
@@ -86,7 +87,6 @@ def test_values_and_aliases_that_help_does_not_list(flags, capfd, tmp_path):
     files = {"pair": tmp_path / "pair.csv", "other": tmp_path / "other.csv"}
     files["pair"].write_text("pH,alcohol\n")
     files["other"].write_text("pH,density\n")
-    # Before the file, so that a switch which came to take a value would swallow it.
     arguments = [flag.format(**files) for flag in flags.split()]
     assert run(capfd, "fit", *arguments, WINE).out.count("\n") > 1
 
@@ -125,9 +125,7 @@ def test_pickles_open_whole_and_pickle_again(stored):
 @pytest.mark.parametrize("name", MODELS)
 def test_pickled_estimators_score_print_clone_and_refit(name, stored):
     samples, fresh = MODELS[name][2], estimator(name)
-    fitted, unfitted = (
-        pickle.loads(pickle.dumps(stored[k][name])) for k in ("objects", "unfitted")
-    )
+    fitted, unfitted = deepcopy((stored["objects"][name], stored["unfitted"][name]))
     assert fitted.score(samples) == pytest.approx(stored["scores"][name])
     assert set(fitted.to_networkx()) == set(fitted.result_.variables)
     expected = clone(fresh).fit(samples).precision_

@@ -8,7 +8,15 @@ import numpy as np
 from .._threads import thread_count
 from .aliases import Entries, Floats, Integers, MatrixLike, Names
 from .columns import ordinal_columns, ordinal_levels
-from .kinds import is_arrow, is_distributed, is_frame, is_sparse, labels_of
+from .kinds import (
+    is_arrow,
+    is_dask_frame,
+    is_distributed,
+    is_frame,
+    is_sparse,
+    labels_of,
+    unwrapped,
+)
 from .names import comparable, names_of, positions
 from .rows import row_arguments
 from .samples import aligned_samples, as_samples, sample_values, warn_if_covariance
@@ -28,6 +36,7 @@ __all__ = [
     "comparable",
     "in_order",
     "is_arrow",
+    "is_dask_frame",
     "is_distributed",
     "is_frame",
     "is_sparse",
@@ -38,6 +47,7 @@ __all__ = [
     "positions",
     "row_arguments",
     "sample_values",
+    "unwrapped",
     "warn_if_covariance",
 ]
 

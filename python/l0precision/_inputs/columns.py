@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .aliases import Floats, Integers, MatrixLike
-from .kinds import is_a, is_arrow, is_frame, is_polars
+from .kinds import is_a, is_arrow, is_dask_frame, is_frame, is_polars
 
 
 class Categories(NamedTuple):
@@ -35,6 +35,7 @@ def ordinal_columns(X: MatrixLike) -> list[int]:
 
 def ordinal_levels(X: MatrixLike) -> dict[int, list[str]]:
     """What the codes stand for, in each column that is read as codes."""
+    X = X._meta if is_dask_frame(X) else X
     found = {position: categories(column_of(X, position)) for position in ordinal_columns(X)}
     return {
         position: [str(level) for level in column.levels]

@@ -1,0 +1,20 @@
+"""scikit-learn's metadata routing, for estimators that split their rows."""
+
+from typing import Any
+
+from sklearn.utils.metadata_routing import get_routing_for_object
+
+
+class RoutesGroups:
+    """Asks for `groups` when its splitter `cv` does, unless `set_fit_request` has settled that."""
+
+    cv: Any
+
+    def get_metadata_routing(self) -> Any:
+        """What this estimator asks a pipeline or a search to pass to its methods."""
+        routing = get_routing_for_object(super().get_metadata_routing())  # type: ignore[misc]
+        if routing.fit.requests.get("groups") is None:
+            # The splitter may know them by another name, and `fit` then gets those as `groups`.
+            wanted = get_routing_for_object(self.cv).split.requests.get("groups", False)
+            routing.fit.add_request(param="groups", alias=wanted)
+        return routing
