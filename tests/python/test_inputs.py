@@ -52,6 +52,7 @@ NAMED = {
     "polars Decimal": lambda x: pl.from_arrow(arrow(x)).cast(pl.Decimal(12, 2)),
     "anndata": annotated,
     "anndata sparse": lambda x: annotated(sp.csr_matrix(x, dtype=np.float32)),
+    "anndata raw": lambda x: anndata.AnnData(x[:, :1], raw=annotated(sp.csr_matrix(x))).raw,
     "anndata view": lambda x: annotated(sp.csc_matrix(np.vstack([x, x + 1])))[: len(x)],
 }
 UNNAMED = {

@@ -25,7 +25,7 @@ def is_polars(matrix: MatrixLike) -> bool:
 
 
 def is_anndata(matrix: MatrixLike) -> bool:
-    return is_a(matrix, "anndata", "AnnData")
+    return is_a(matrix, "anndata", "AnnData", "Raw")
 
 
 def is_dask_frame(matrix: MatrixLike) -> bool:
