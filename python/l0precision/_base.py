@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from importlib import import_module
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -19,10 +18,9 @@ from ._inputs import (
     Floats,
     MatrixLike,
     Names,
+    as_known_frame,
     comparable,
-    is_arrow,
     is_distributed,
-    is_frame,
     labels_of,
     ordinal_levels,
     sample_values,
@@ -180,15 +178,10 @@ class Estimator(EmpiricalCovariance):
     def _check_columns(self, X: MatrixLike, samples: Floats, reset: bool) -> None:
         # scikit-learn refuses names that repeat or are not all text, but such frames are ordinary.
         labels = labels_of(X) or []
-        if len({label for label in labels if type(label) is str}) != samples.shape[1]:
-            X = samples
-        elif is_arrow(X):
-            # It reads the names of a table, but not of a record batch.
-            X = X.schema.empty_table()
-        elif not is_frame(X):
-            # Nor those of AnnData or Dask, both of which come with pandas.
-            X = import_module("pandas").DataFrame(columns=labels)
-        validate_data(self, X, reset=reset, skip_check_array=True)
+        has_names = len({label for label in labels if type(label) is str}) == samples.shape[1]
+        validate_data(
+            self, as_known_frame(X) if has_names else samples, reset=reset, skip_check_array=True
+        )
 
     def _keep(self, fit: Fit, X: MatrixLike, samples: Floats, notices: list[Notice]) -> None:
         """Store a fit. Nothing is stored earlier, so a failure leaves the estimator as it was."""

@@ -41,6 +41,8 @@ NAMED = {
     "arrow integers": lambda x: arrow(x, "int16"),
     "arrow decimals": lambda x: arrow(x, pa.decimal128(12, 2)),
     "arrow chunks": lambda x: pa.concat_tables([arrow(x[:50]), arrow(x[50:])]),
+    "arrow with pandas' index": lambda x: pa.table(named(x).set_axis(np.arange(len(x)) ** 2)),
+    "polars with it": lambda x: pl.from_arrow(pa.table(named(x).set_axis(np.arange(len(x)) ** 2))),
     "arrow batch": lambda x: arrow(x).to_batches()[0],
     "pandas on arrow": lambda x: arrow(x, "int16").to_pandas(types_mapper=pd.ArrowDtype),
     "pandas decimals": lambda x: arrow(x, pa.decimal128(12, 2)).to_pandas(),

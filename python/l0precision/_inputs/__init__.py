@@ -9,7 +9,7 @@ from .._threads import thread_count
 from .aliases import Entries, Floats, Integers, MatrixLike, Names
 from .columns import ordinal_columns, ordinal_levels
 from .kinds import (
-    is_arrow,
+    as_known_frame,
     is_dask_frame,
     is_distributed,
     is_frame,
@@ -31,11 +31,11 @@ __all__ = [
     "Names",
     "aligned_samples",
     "as_floats",
+    "as_known_frame",
     "as_samples",
     "as_symmetric",
     "comparable",
     "in_order",
-    "is_arrow",
     "is_dask_frame",
     "is_distributed",
     "is_frame",

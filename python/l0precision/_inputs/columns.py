@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .aliases import Floats, Integers, MatrixLike
-from .kinds import is_a, is_arrow, is_dask_frame, is_frame, is_polars
+from .kinds import is_a, is_arrow, is_dask_frame, is_frame, is_polars, without_index
 
 
 class Categories(NamedTuple):
@@ -29,13 +29,13 @@ def types_of(frame: Any) -> list[Any]:
 
 def ordinal_columns(X: MatrixLike) -> list[int]:
     """The positions of the columns whose type says that they are ordered categories."""
-    dtypes = types_of(X) if is_frame(X) else []
+    dtypes = types_of(without_index(X)) if is_frame(X) else []
     return [position for position, dtype in enumerate(dtypes) if _is_ordered(dtype)]
 
 
 def ordinal_levels(X: MatrixLike) -> dict[int, list[str]]:
     """What the codes stand for, in each column that is read as codes."""
-    X = X._meta if is_dask_frame(X) else X
+    X = X._meta if is_dask_frame(X) else without_index(X)
     found = {position: categories(column_of(X, position)) for position in ordinal_columns(X)}
     return {
         position: [str(level) for level in column.levels]

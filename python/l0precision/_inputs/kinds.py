@@ -62,10 +62,31 @@ def unwrapped(matrix: MatrixLike) -> Any:
     return inner
 
 
+def without_index(matrix: MatrixLike) -> MatrixLike:
+    """pandas writes its row numbers to Arrow and Parquet as a column, which is no variable."""
+    if not (is_arrow(matrix) or is_polars(matrix)):
+        return matrix
+    labels = matrix.schema.names if is_arrow(matrix) else matrix.columns
+    kept = [k for k, label in enumerate(labels) if not label.startswith("__index_level_")]
+    if len(kept) == len(labels):
+        return matrix
+    return matrix.select(kept) if is_arrow(matrix) else matrix[:, kept]
+
+
 def labels_of(matrix: MatrixLike) -> list[Hashable] | None:
     """The columns' labels as they stand, if it has any."""
+    matrix = without_index(matrix)
     if is_arrow(matrix):
         return list(matrix.schema.names)
     if is_anndata(matrix):
         return list(matrix.var_names)
     return list(matrix.columns) if is_frame(matrix) or is_dask_frame(matrix) else None
+
+
+def as_known_frame(matrix: MatrixLike) -> MatrixLike:
+    """Something with the same labels, of a type from which scikit-learn reads them."""
+    if not is_frame(matrix):
+        # AnnData and Dask's frames both come with pandas.
+        return sys.modules["pandas"].DataFrame(columns=labels_of(matrix))
+    frame = without_index(matrix)
+    return frame.schema.empty_table() if is_arrow(frame) else frame

@@ -7,7 +7,7 @@ import numpy as np
 
 from .aliases import Floats, Integers
 from .columns import categories, column_of
-from .kinds import is_a, is_frame, is_sparse, labels_of
+from .kinds import is_a, is_frame, is_sparse, labels_of, without_index
 from .values import is_missing, real_array
 
 
@@ -65,6 +65,7 @@ def _groups(given: Any, n_rows: int) -> Integers:
 def _columns(given: Any, what: str, n_rows: int) -> list[tuple[str, Any]]:
     """Each column, with what to call it in a message."""
     if is_frame(given):
+        given = without_index(given)
         labels = enumerate(labels_of(given) or [])
         columns = [(f"column {label!r} of {what}", column_of(given, k)) for k, label in labels]
     elif categories(given) is not None or hasattr(given, "to_list") or hasattr(given, "to_pylist"):

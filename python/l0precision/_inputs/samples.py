@@ -21,8 +21,8 @@ def sample_values(X: MatrixLike, what: str = "X") -> Floats:
     """As `as_floats`, and sparse matrices and AnnData too. An entry that is not stored is 0."""
     if is_distributed(X):
         raise ValueError(
-            f"this needs the rows of {what}, which Dask holds; pass {what}.compute() or a part of "
-            "it that fits in memory, or use GraphicalL0 or path_samples, which need only moments"
+            f"this needs the rows of {what}, which Dask holds; call .compute() on as many as fit "
+            "in memory, or use GraphicalL0 or path_samples, which need only moments"
         )
     X = unwrapped(X)
     if is_a(X, "dask.array", "Array"):

@@ -7,7 +7,7 @@ import numpy as np
 
 from .aliases import Floats, MatrixLike
 from .columns import column_of, numbers, types_of
-from .kinds import is_a, is_dask_frame, is_frame, is_polars, is_sparse, labels_of
+from .kinds import is_a, is_dask_frame, is_frame, is_polars, is_sparse, labels_of, without_index
 
 
 def as_floats(matrix: MatrixLike, what: str) -> Floats:
@@ -63,6 +63,7 @@ def _filled(array: Any) -> Any:
 
 
 def _frame_values(frame: Any, what: str) -> Any:
+    frame = without_index(frame)
     dtypes = types_of(frame)
     if is_polars(frame):
         if all(dtype.is_numeric() for dtype in set(dtypes)):
