@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +16,7 @@ from ._inputs import Floats, Integers, MatrixLike
 from ._parallel import runner
 from ._path import SampleOptions, sample_options
 from ._sharing import log_odds
-from ._tables import aligned, blaming, by_group
+from ._tables import aligned, as_mapping, blaming, by_group
 from ._warnings import warn
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def fit_groups(
 
     Parameters
     ----------
-    tables : mapping of names to arrays or data frames, a list of them, or a pandas groupby
+    tables : mapping of names to arrays or data frames, a list of them, or a frame's groupby
         The same variables in each, matched by name.
     lam : float, optional
         The price of an entry that no other group supports. By default each group's extended BIC's.
@@ -54,7 +54,7 @@ def fit_groups(
     **options
         Settings of `GraphicalL0`.
     """
-    tables = _as_mapping(tables)
+    tables = as_mapping(tables)
     names, parts = aligned(tables)
     core, keys = sample_options(names, options, lam=lam), list(tables)
     total = len(keys) * (1 + _ROUNDS)
@@ -73,25 +73,6 @@ def fit_groups(
     fits = {key: replace(own.fit, _names=names) for key, own in zip(keys, found, strict=True)}
     warn(by_group({key: fit._notices for key, fit in fits.items()}))
     return fits
-
-
-def _as_mapping(tables: Any) -> Mapping[Hashable, MatrixLike]:
-    is_grouped = hasattr(type(tables), "ngroups")
-    if not is_grouped and (
-        len(getattr(tables, "shape", ())) == 2 or not isinstance(tables, Iterable)
-    ):
-        raise TypeError(
-            "tables must map each group's name to its samples; split one table with "
-            "table.drop(columns='group').groupby(table['group'])"
-        )
-    if isinstance(tables, Sequence | np.ndarray):
-        is_named = all(isinstance(item, tuple) and len(item) == 2 for item in tables)
-        tables = dict(tables if is_named else enumerate(tables))
-    elif not isinstance(tables, Mapping):
-        tables = dict(iter(tables))
-    if not tables:
-        raise ValueError("tables is empty, but it must hold at least one group")
-    return dict(tables)
 
 
 def _fit_group(

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
@@ -62,6 +63,22 @@ def test_the_order_of_groups_and_of_columns_does_not_matter():
         for key, fit in l0.fit_groups(given, n_jobs=2).items():
             assert fit.variables == list(long.columns)
             assert_allclose(fit.precision, expected[key].precision, atol=1e-7)
+
+
+def test_a_grouping_leaves_out_its_own_column():
+    table = named(chain(p=3)).assign(site=["x", "y"] * 200)
+    polars = pl.DataFrame(table.to_dict("list"))
+    for grouping in (*map(table.groupby, ("site", ["site"], table.site)), polars.group_by("site")):
+        fits = l0.fit_groups(grouping)
+        assert {key: fit.variables for key, fit in fits.items()} == {k: [*table][:3] for k in "xy"}
+
+
+def test_categories_must_mean_the_same_in_every_group():
+    def table(levels):
+        return named(chain(p=2)).assign(mood=pd.Categorical(["lo", "hi"] * 200, levels, True))
+
+    with pytest.raises(ValueError, match="'mood' has the levels"):
+        l0.fit_groups([table(["lo", "hi"]), table(["hi", "lo"])])
 
 
 def test_settings_reach_every_group_and_warnings_name_theirs():
