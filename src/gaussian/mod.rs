@@ -3,6 +3,7 @@
 mod certificate;
 #[cfg(feature = "python")]
 mod conditioning;
+pub(crate) mod likelihood;
 mod map;
 mod solution;
 

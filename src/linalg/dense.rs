@@ -107,7 +107,20 @@ fn transpose_into(mut to: MatMut<f64>, from: MatRef<f64>) {
 
 /// Overwrites the lower triangle with its Cholesky factor, or names the pivot that is not positive.
 /// The upper triangle is left unspecified.
-pub(crate) fn cholesky(mut matrix: MatMut<f64>) -> Result<(), usize> {
+pub(crate) fn cholesky(matrix: MatMut<f64>) -> Result<(), usize> {
+    unwatched(|monitor| cholesky_watched(matrix, monitor))
+}
+
+/// Runs work that can fail only by being cancelled, with nobody to cancel it.
+pub(crate) fn unwatched<T>(work: impl FnOnce(&Monitor) -> Result<T, Error>) -> T {
+    work(&Monitor::default()).expect("the default monitor never cancels")
+}
+
+/// [`cholesky`], which the monitor may cancel between panels.
+pub(crate) fn cholesky_watched(
+    mut matrix: MatMut<f64>,
+    monitor: &Monitor,
+) -> Result<Result<(), usize>, Error> {
     let size = matrix.nrows();
     let step = if size < 3 * PANEL { size } else { 2 * PANEL };
     let mut scratch =
@@ -116,18 +129,20 @@ pub(crate) fn cholesky(mut matrix: MatMut<f64>) -> Result<(), usize> {
         let width = step.min(size - start);
         let (mut corner, _, mut below, rest) =
             matrix.rb_mut().get_mut(start.., start..).split_at_mut(width, width);
-        cholesky_in_place(
+        let factored = cholesky_in_place(
             corner.rb_mut(),
             Default::default(),
             Par::Seq,
             MemStack::new(&mut scratch),
             Default::default(),
-        )
-        .map_err(|LltError::NonPositivePivot { index }| start + index)?;
-        for_each_panel(below.rb_mut().transpose_mut(), |_, rows| {
+        );
+        if let Err(LltError::NonPositivePivot { index }) = factored {
+            return Ok(Err(start + index));
+        }
+        for_each_panel(below.rb_mut().transpose_mut(), monitor, |_, rows| {
             solve_lower_triangular_in_place(corner.rb(), rows, Par::Seq)
-        });
-        for_each_panel(rest, |first, panel| {
+        })?;
+        for_each_panel(rest, monitor, |first, panel| {
             let right = below.rb().subrows(first, panel.ncols()).transpose();
             matmul(
                 panel.get_mut(first.., ..),
@@ -137,22 +152,25 @@ pub(crate) fn cholesky(mut matrix: MatMut<f64>) -> Result<(), usize> {
                 -1.0,
                 Par::Seq,
             );
-        });
+        })?;
     }
-    Ok(())
+    Ok(Ok(()))
 }
 
 /// Calls `work(first column, panel)` for each panel of columns, in order and in parallel.
-fn for_each_panel(matrix: MatMut<f64>, work: impl Fn(usize, MatMut<f64>) + Sync) {
+fn for_each_panel(
+    matrix: MatMut<f64>,
+    monitor: &Monitor,
+    work: impl Fn(usize, MatMut<f64>) + Sync,
+) -> Result<(), Error> {
     if (1..=PANEL).contains(&matrix.ncols()) {
         work(0, matrix);
     } else if matrix.ncols() > 0 {
-        column_panels(matrix, PANEL)
-            .into_iter()
-            .enumerate()
-            .par_bridge()
-            .for_each(|(index, panel)| work(index * PANEL, panel));
+        let panels = column_panels(matrix, PANEL).into_iter().enumerate().par_bridge();
+        panels
+            .try_for_each(|(index, panel)| monitor.check().map(|()| work(index * PANEL, panel)))?;
     }
+    Ok(())
 }
 
 /// The log determinant of the matrix that has this Cholesky factor.
@@ -168,18 +186,18 @@ pub(crate) fn solve_with_factor(factor: MatRef<f64>, vector: &mut [f64]) {
 }
 
 /// The inverse, exactly symmetric, of the matrix whose Cholesky factor is in this lower triangle.
-pub(crate) fn invert_factor(factor: MatRef<f64>) -> Mat<f64> {
+pub(crate) fn invert_factor(factor: MatRef<f64>, monitor: &Monitor) -> Result<Mat<f64>, Error> {
     let size = factor.nrows();
     let (mut half, mut inverse) = (Mat::zeros(size, size), Mat::zeros(size, size));
     half.diagonal_mut().fill(1.0);
-    for_each_panel(half.as_mut(), |first, panel| {
+    for_each_panel(half.as_mut(), monitor, |first, panel| {
         solve_lower_triangular_in_place(
             factor.get(first.., first..),
             panel.get_mut(first.., ..),
             Par::Seq,
         );
-    });
-    for_each_panel(inverse.as_mut(), |first, panel| {
+    })?;
+    for_each_panel(inverse.as_mut(), monitor, |first, panel| {
         let (left, right) = (
             half.get(first.., first..).transpose(),
             half.get(first.., first..first + panel.ncols()),
@@ -196,7 +214,7 @@ pub(crate) fn invert_factor(factor: MatRef<f64>) -> Mat<f64> {
             1.0,
             Par::Seq,
         );
-    });
+    })?;
     mirror_lower(inverse.as_mut());
-    inverse
+    Ok(inverse)
 }

@@ -11,10 +11,10 @@ mod threads;
 mod vector;
 
 pub(crate) use dense::{
-    cholesky, column_panels, gram, invert_factor, log_det_of_factor, mirror_lower,
-    solve_with_factor,
+    cholesky, cholesky_watched, column_panels, gram, invert_factor, log_det_of_factor,
+    mirror_lower, solve_with_factor, unwatched,
 };
 pub(crate) use memory::require_memory;
 pub(crate) use small::Small;
 pub(crate) use threads::with_threads;
-pub(crate) use vector::{axpy, combine, dot, sieve, vectorized};
+pub(crate) use vector::{axpy, combine, dot, largest, sieve, vectorized};

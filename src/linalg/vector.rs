@@ -81,6 +81,11 @@ pub(crate) fn sieve<const N: usize>(
     );
 }
 
+/// The largest magnitude.
+pub(crate) fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| value.abs().max(most))
+}
+
 /// `y += factor * x`.
 pub(crate) fn axpy(y: &mut [f64], factor: f64, x: &[f64]) {
     vectorized(

@@ -1,18 +1,13 @@
 //! Whether a correlation matrix is indefinite, by how much, and where.
 
 use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::prelude::*;
 use faer::{Accum, Par};
-use rayon::prelude::*;
 
 use super::lanczos::lowest;
 use crate::gaussian::COLLINEAR_VARIANCE;
-use crate::linalg::{cholesky, column_panels, require_memory, solve_with_factor};
+use crate::linalg::{cholesky_watched, require_memory, solve_with_factor};
 use crate::{Error, Monitor};
-
-/// Columns factored together.
-const PANEL: usize = 128;
 
 /// `None` if the matrix is positive semi-definite up to rounding. Otherwise its lowest eigenvalue,
 /// to about 1%, and the variables that weigh most in the eigenvector.
@@ -51,38 +46,16 @@ pub(crate) fn negative_direction(
     Ok(Some((eigenvalue, heaviest(&inverted.vector))))
 }
 
-/// Writes the Cholesky factor of `matrix + shift I` and says whether there is one. It goes a panel
-/// at a time, looking left, so that it can be cancelled and a failure wastes no work.
+/// Writes the Cholesky factor of `matrix + shift I` and says whether there is one.
 fn factor_shifted(
     matrix: MatRef<f64>,
     shift: f64,
     mut factor: MatMut<f64>,
     monitor: &Monitor,
 ) -> Result<bool, Error> {
-    let p = matrix.nrows();
-    for first in (0..p).step_by(PANEL) {
-        monitor.check()?;
-        let width = PANEL.min(p - first);
-        let (done, rest) = factor.rb_mut().get_mut(first.., ..).split_at_col_mut(first);
-        let (done, source) = (done.rb(), matrix.get(first.., first..first + width));
-        let reduce = |mut block: MatMut<f64>, row: usize| {
-            block.copy_from(source.subrows(row, block.nrows()));
-            let (left, right) = (done.subrows(row, block.nrows()), done.subrows(0, width));
-            matmul(block, Accum::Add, left, right.transpose(), -1.0, Par::Seq);
-        };
-        let (mut corner, below) = rest.get_mut(.., ..width).split_at_row_mut(width);
-        reduce(corner.rb_mut(), 0);
-        (0..width).for_each(|k| corner[(k, k)] += shift);
-        if cholesky(corner.rb_mut()).is_err() {
-            return Ok(false);
-        }
-        let blocks = column_panels(below.transpose_mut(), PANEL);
-        blocks.into_par_iter().enumerate().for_each(|(index, mut block)| {
-            reduce(block.rb_mut().transpose_mut(), width + index * PANEL);
-            solve_lower_triangular_in_place(corner.rb(), block, Par::Seq);
-        });
-    }
-    Ok(true)
+    factor.copy_from_triangular_lower(matrix);
+    (0..matrix.nrows()).for_each(|k| factor[(k, k)] += shift);
+    Ok(cholesky_watched(factor, monitor)?.is_ok())
 }
 
 /// The entries at least half as large as the largest, and at least two, the largest first.

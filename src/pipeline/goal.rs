@@ -5,8 +5,8 @@ use super::prepared::Prepared;
 use super::ridge::Ridged;
 use crate::api::settings::non_negative;
 use crate::gaussian::{Halt, Solution};
-use crate::solvers::search::{self, Search};
-use crate::solvers::{l1, paper};
+use crate::solvers::search::Search;
+use crate::solvers::{fit_graph, l1, paper};
 use crate::{Error, Grid, Method};
 
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ impl Goal<'_> {
             }
             Self::KnownGraph(edges) => {
                 let (lam, edges) = (settings.lam.unwrap_or(0.0), ordered(edges, prepared.size())?);
-                (lam, search::fit_graph(given, lam, edges, init.as_ref())?)
+                (lam, fit_graph(given, lam, edges, init.as_ref())?)
             }
             Self::Lasso { alpha, penalize_diagonal } => {
                 let (price, scale) = (alpha / (1.0 + ridged.ridge), &prepared.moments.scale);

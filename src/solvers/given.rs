@@ -1,6 +1,7 @@
 //! All that a solver knows of the input.
 
 use super::price::Penalty;
+use crate::gaussian::likelihood::Likelihood;
 use crate::moments::CorrelationMatrix;
 use crate::{PenaltyWeights, Settings};
 
@@ -22,6 +23,11 @@ impl<'a> Given<'a> {
         settings: &'a Settings,
     ) -> Self {
         Self { correlations, weights: settings.penalty_weights.as_ref(), n_samples, settings }
+    }
+
+    pub fn likelihood(&self) -> Likelihood<'a> {
+        let Self { correlations, n_samples, settings, .. } = *self;
+        Likelihood { correlations, n_samples, tol: settings.tol, monitor: &settings.monitor }
     }
 
     pub fn penalty(&self, lam: f64) -> Penalty<'a> {

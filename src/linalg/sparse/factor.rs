@@ -5,7 +5,8 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::Elimination;
-use crate::linalg::{cholesky, log_det_of_factor};
+use crate::linalg::{cholesky_watched, log_det_of_factor, unwatched};
+use crate::{Error, Monitor};
 
 /// `X = L D L^T` on the eliminated nodes, and the Cholesky factor of the core's Schur complement.
 #[derive(Debug)]
@@ -20,13 +21,22 @@ pub(crate) struct Factor {
 impl Factor {
     /// Fails with the node whose pivot is not positive.
     pub fn new(elimination: &Arc<Elimination>, values: &[f64]) -> Result<Self, usize> {
+        unwatched(|monitor| Self::watched(elimination, values, monitor))
+    }
+
+    /// [`Self::new`], which the monitor may cancel.
+    pub fn watched(
+        elimination: &Arc<Elimination>,
+        values: &[f64],
+        monitor: &Monitor,
+    ) -> Result<Result<Self, usize>, Error> {
         let mut slots = Vec::new();
         elimination.scatter(values, &mut slots);
         let mut log_det = 0.0;
         for k in 0..elimination.n_sparse {
             let pivot = slots[elimination.diagonal_slot(k)];
             if !(pivot > 0.0 && pivot.is_finite()) {
-                return Err(elimination.order[k]);
+                return Ok(Err(elimination.order[k]));
             }
             log_det += pivot.ln();
             let later = elimination.later_slots(k);
@@ -40,9 +50,11 @@ impl Factor {
         }
         let mut core = Mat::zeros(elimination.core_size(), elimination.core_size());
         elimination.core_slots().for_each(|(slot, i, j)| core[(i, j)] = slots[slot]);
-        cholesky(core.as_mut()).map_err(|pivot| elimination.order[elimination.n_sparse + pivot])?;
+        if let Err(pivot) = cholesky_watched(core.as_mut(), monitor)? {
+            return Ok(Err(elimination.order[elimination.n_sparse + pivot]));
+        }
         log_det += log_det_of_factor(core.as_ref());
-        Ok(Self { elimination: Arc::clone(elimination), slots, core, log_det })
+        Ok(Ok(Self { elimination: Arc::clone(elimination), slots, core, log_det }))
     }
 
     pub fn log_det(&self) -> f64 {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::{Elimination, Factor, Sandwich};
-use crate::linalg::invert_factor;
+use crate::linalg::{invert_factor, unwatched};
+use crate::{Error, Monitor};
 
 /// The entries of `W = X^-1` on the filled pattern of `X`, and all of them in the core.
 #[derive(Debug)]
@@ -19,8 +20,13 @@ pub(crate) struct SelectedInverse {
 
 impl SelectedInverse {
     pub fn new(factor: Factor) -> Self {
+        unwatched(|monitor| Self::watched(factor, monitor))
+    }
+
+    /// [`Self::new`], which the monitor may cancel.
+    pub fn watched(factor: Factor, monitor: &Monitor) -> Result<Self, Error> {
         let Factor { elimination, slots: factor, core, .. } = factor;
-        let core = invert_factor(core.as_ref());
+        let core = invert_factor(core.as_ref(), monitor)?;
         let mut slots = vec![0.0; factor.len()];
         elimination.core_slots().for_each(|(slot, i, j)| slots[slot] = core[(i, j)]);
         for k in (0..elimination.n_sparse).rev() {
@@ -37,7 +43,7 @@ impl SelectedInverse {
             slots[diagonal] =
                 factor[diagonal].recip() - later.map(|a| factor[a] * slots[a]).sum::<f64>();
         }
-        Self { elimination, factor, slots, core }
+        Ok(Self { elimination, factor, slots, core })
     }
 
     /// The inverse on the pattern of the matrix, in the order of its values.

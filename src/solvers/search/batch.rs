@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::Task;
-use super::graph::{Graph, Model};
 use super::local::{Move, Scorer};
 use super::propose::{Change, Proposal};
+use super::task::Task;
 use super::view::Covariance;
 use crate::Error;
+use crate::gaussian::likelihood::{Graph, Model};
 
 /// The share of a shortfall that is expected again when the same change is next proposed.
 const LASTING_SHORTFALL: f64 = 0.7;
@@ -145,13 +145,13 @@ pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Option
     edges.sort_by_key(|edge| edge.0);
     x.truncate(size);
     x.extend(edges.iter().map(|edge| edge.1));
-    let graph = Graph::new(task, edges.into_iter().map(|edge| edge.0).collect())?;
+    let graph = Graph::new(&task.likelihood(), edges.into_iter().map(|edge| edge.0).collect())?;
     // Many small changes can add up along a factor that all variables share, where X is tiny.
     for lift in [0.0, 0.002, 0.008, 0.03] {
         let mut lifted = x.clone();
         lifted[..size].iter_mut().for_each(|x| *x *= 1.0 + lift);
-        if let Ok(point) = graph.evaluate(lifted) {
-            return Ok(Some(Model::new(graph, point)));
+        if let Some(point) = graph.evaluate(lifted, &task.settings.monitor)? {
+            return Model::new(graph, point, &task.settings.monitor).map(Some);
         }
     }
     Ok(None)

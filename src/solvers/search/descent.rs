@@ -1,13 +1,13 @@
 //! The main loop: from one start down to a certified local minimum.
 
-use super::Task;
 use super::batch::{self, Batch, Round, Shortfalls};
-use super::graph::Model;
 use super::local::LEAST_GAIN;
 use super::propose::{Change, proposals};
-use super::refit::{Accuracy, blame_collinearity, refit};
 use super::scan::{SHORTLIST, Scan, scan};
+use super::task::Task;
 use super::view::{Covariance, Storage};
+use crate::gaussian::likelihood::Model;
+use crate::gaussian::likelihood::{Accuracy, blame_collinearity, refit};
 use crate::gaussian::{Halt, Solution};
 use crate::{Error, Status};
 
@@ -43,7 +43,7 @@ impl Descent {
         });
         let (shortfalls, storage) = Default::default();
         Self {
-            objectives: vec![model.objective(task)],
+            objectives: vec![task.objective(&model)],
             model,
             stale: nodes.collect(),
             shortfalls,
@@ -60,7 +60,7 @@ impl Descent {
 
     /// A descent from where this one ended, for another penalty.
     pub fn resume(self, task: &Task) -> Self {
-        let (objectives, stale) = (vec![self.model.objective(task)], (0..task.size()).collect());
+        let (objectives, stale) = (vec![task.objective(&self.model)], (0..task.size()).collect());
         Self { objectives, stale, most_rounds: task.settings.max_iter, ..self }
     }
 
@@ -108,7 +108,7 @@ impl Descent {
 
     /// Keeps the other's model if it is better. Returns whether it was.
     pub fn adopt(&mut self, task: &Task, other: Model) -> Result<bool, Error> {
-        let is_better = other.objective(task) < self.model.objective(task) - LEAST_GAIN
+        let is_better = task.objective(&other) < task.objective(&self.model) - LEAST_GAIN
             && other.graph.edges != self.model.graph.edges;
         if is_better && !self.is_out_of_rounds() {
             (self.model, self.storage.is_current) = (other, false);
@@ -171,8 +171,8 @@ impl Descent {
         let halves = lengths.take_while(|&length| length > 1).map(|length| &moves[..length]);
         for tried in halves.chain(moves.chunks(1).take(MOST_SINGLES)) {
             let Some(mut moved) = batch::apply(task, &self.model, tried)? else { continue };
-            refit(task, &mut moved, rough(task))?;
-            if moved.objective(task) < self.model.objective(task) - LEAST_GAIN / 2.0 {
+            refit(&task.likelihood(), &mut moved, rough(task))?;
+            if task.objective(&moved) < task.objective(&self.model) - LEAST_GAIN / 2.0 {
                 (self.model, self.storage.is_current) = (moved, false);
                 let changes = moves.iter().map(|found| &found.change).chain(waiting);
                 self.stale.extend(changes.flat_map(Change::ends));
@@ -188,7 +188,7 @@ impl Descent {
 
     fn refit(&mut self, task: &Task, accuracy: Accuracy) -> Result<bool, Halt> {
         let before = self.model.x.clone();
-        let is_accurate = refit(task, &mut self.model, accuracy)?;
+        let is_accurate = refit(&task.likelihood(), &mut self.model, accuracy)?;
         self.storage.is_current &= self.model.x == before;
         Ok(is_accurate)
     }
@@ -200,7 +200,7 @@ impl Descent {
     fn record(&mut self, task: &Task) -> Result<(), Error> {
         // The last steps of a refit gain less than the objective's rounding error.
         let last = self.objectives.last().copied().unwrap_or(f64::INFINITY);
-        let (round, objective) = (self.objectives.len(), last.min(self.model.objective(task)));
+        let (round, objective) = (self.objectives.len(), last.min(task.objective(&self.model)));
         self.objectives.push(objective);
         task.settings.monitor.iteration(round, objective, self.model.graph.edges.len())
     }

@@ -6,10 +6,11 @@
 use rayon::prelude::*;
 
 use super::descent::Descent;
-use super::graph::Model;
+use super::first_graph;
 use super::local::LEAST_GAIN;
-use super::{Effort, Task, initial, start};
+use super::task::{Effort, Task};
 use crate::gaussian::Halt;
+use crate::gaussian::likelihood::{Model, first_matrix};
 use crate::solvers::price::Penalty;
 use crate::{Monitor, Settings, SparseSymmetric};
 
@@ -54,7 +55,7 @@ fn adopt_best(
     }
     // The first of equals wins, whatever the rounding.
     let best = models.into_iter().reduce(|best, model| {
-        if model.objective(task) < best.objective(task) - LEAST_GAIN { model } else { best }
+        if task.objective(&model) < task.objective(&best) - LEAST_GAIN { model } else { best }
     });
     Ok(best.map_or(Ok(false), |best| descent.adopt(task, best))?)
 }
@@ -67,8 +68,10 @@ fn restart(task: &Task, seed: usize) -> Result<Model, Halt> {
         let cost = task.penalty.edge(i, j);
         cost == 0.0 || (cost.is_finite() && (seed == 0 || rng.bool()))
     };
-    let mut descent =
-        Descent::new(task, initial::model(task, pairs.filter(is_drawn).collect(), None)?);
+    let mut descent = Descent::new(
+        task,
+        first_matrix(&task.likelihood(), pairs.filter(is_drawn).collect(), None)?,
+    );
     descent.explore(task)?;
     Ok(descent.model)
 }
@@ -76,7 +79,7 @@ fn restart(task: &Task, seed: usize) -> Result<Model, Halt> {
 fn detour(task: &Task, from: &SparseSymmetric, factor: f64) -> Result<Model, Halt> {
     let penalty = Penalty { lam: task.penalty.lam * factor, ..task.penalty };
     let away = Task { penalty, effort: Effort { indifference: 0.3, ..task.effort }, ..*task };
-    let mut descent = Descent::new(&away, start::from_matrix(task, from)?).limited_to(4);
+    let mut descent = Descent::new(&away, first_graph::from_matrix(task, from)?).limited_to(4);
     descent.explore(&away)?;
     let mut descent = descent.resume(task);
     descent.explore(task)?;

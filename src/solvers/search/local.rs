@@ -4,11 +4,11 @@
 //! `-log det(I + W_BB E) + tr(S_BB E)`. Newton's method on that small problem gives a gain that is
 //! really there, and the step that realises it.
 
-use super::Task;
-use super::block::{Block, Entry};
-use super::graph::Model;
 use super::propose::Change;
+use super::task::Task;
 use super::view::Covariance;
+use crate::gaussian::likelihood::Model;
+use crate::gaussian::likelihood::{Block, Entry};
 use crate::linalg::Small;
 
 /// A gain below this may be rounding, or a tie.

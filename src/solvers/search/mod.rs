@@ -1,25 +1,19 @@
 //! The default method: a local search over graphs.
 //!
-//! A [`descent`] starts from node-wise regressions ([`start`]) and repeats a round: [`propose`] changes
+//! A [`descent`] starts from node-wise regressions ([`first_graph`]) and repeats a round: [`propose`] changes
 //! that pass a bound, score them exactly on a small block ([`local`]), make a [`batch`] of them and
-//! [`refit`]. It ends with a [`scan`] of all pairs that certifies a fixed point of the paper's map.
+//! refit. It ends with a [`scan`] of all pairs that certifies a fixed point of the paper's map.
 
 mod batch;
 mod best;
-mod block;
 mod descent;
 mod detour;
-mod graph;
-mod initial;
+mod first_graph;
 mod local;
 mod nearest;
-mod newton;
-mod precondition;
 mod propose;
-mod refit;
 mod regression;
 mod scan;
-mod start;
 mod task;
 #[cfg(test)]
 mod tests;
@@ -29,12 +23,10 @@ use std::ops::ControlFlow;
 
 use self::descent::{Descent, Test};
 use self::nearest::Nearest;
-use self::refit::{Accuracy, blame_collinearity, refit};
-use self::task::{Effort, Task};
+use self::task::Task;
 use crate::gaussian::{Halt, Solution};
 use crate::solvers::Given;
-use crate::solvers::price::Penalty;
-use crate::{Error, SparseSymmetric, Status};
+use crate::{Error, SparseSymmetric};
 
 /// The search on one correlation matrix, for any number of penalties.
 pub(crate) struct Search<'a> {
@@ -61,9 +53,9 @@ impl<'a> Search<'a> {
         let task = &self.task(lam);
         let mut descent = match init {
             // A warm start may be the answer already, so it goes straight to the final test.
-            Some(init) => Descent::new(task, start::from_matrix(task, init)?),
+            Some(init) => Descent::new(task, first_graph::from_matrix(task, init)?),
             None => {
-                let mut descent = Descent::new(task, start::from_regressions(task)?);
+                let mut descent = Descent::new(task, first_graph::from_regressions(task)?);
                 descent.explore(task)?;
                 detour::improve(task, &mut descent)?;
                 descent
@@ -85,9 +77,9 @@ impl<'a> Search<'a> {
             let mut descent = match previous {
                 Some(descent) if lam > 0.0 => descent.resume(task),
                 Some(descent) => {
-                    Descent::new(task, start::from_matrix(task, &descent.model.precision())?)
+                    Descent::new(task, first_graph::from_matrix(task, &descent.model.precision())?)
                 }
-                None => Descent::new(task, start::from_matrix(task, init)?),
+                None => Descent::new(task, first_graph::from_matrix(task, init)?),
             };
             descent.explore(task)?;
             if visit(lam, descent.settle(task, Test::Certificate)?)?.is_break() {
@@ -127,23 +119,4 @@ impl<'a> Search<'a> {
     fn task(&self, lam: f64) -> Task<'_> {
         Task::new(&self.given, self.given.penalty(lam), self.nearest.as_ref())
     }
-}
-
-/// Maximum likelihood on these edges `(i, j)`, with `i < j`.
-pub(crate) fn fit_graph(
-    given: &Given,
-    lam: f64,
-    edges: Vec<(usize, usize)>,
-    init: Option<&SparseSymmetric>,
-) -> Result<Solution, Halt> {
-    let task = Task::new(given, Penalty::uniform(lam), None);
-    let mut model = initial::model(&task, edges, init)?;
-    let first = model.objective(&task);
-    let status = if refit(&task, &mut model, Accuracy::Converged)? {
-        Status::Converged
-    } else {
-        blame_collinearity(&model)?;
-        Status::Stalled
-    };
-    Ok(model.solution(vec![first, first.min(model.objective(&task))], status))
 }

@@ -6,12 +6,12 @@
 
 use rayon::prelude::*;
 
-use super::Task;
 use super::best::Best;
-use super::graph::Model;
 use super::regression::Regression;
+use super::task::Task;
 use super::view::{Covariance, Rows};
 use crate::Error;
+use crate::gaussian::likelihood::Model;
 
 /// Above this degree the regression costs too much, and the node is regressed on no neighbour.
 const MOST_REGRESSORS: usize = 64;

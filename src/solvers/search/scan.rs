@@ -7,14 +7,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::Task;
 use super::best::Best;
-use super::graph::Model;
 use super::local::{LEAST_GAIN, Move, most_gain};
 use super::nearest::{Nearest, for_each_passing};
 use super::propose::Change;
+use super::task::Task;
 use super::view::{Covariance, Rows};
 use crate::gaussian::best_step;
+use crate::gaussian::likelihood::Model;
 use crate::linalg::sparse::Inverse;
 use crate::{Error, Stage};
 

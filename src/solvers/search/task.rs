@@ -2,6 +2,7 @@
 
 use super::nearest::Nearest;
 use crate::Settings;
+use crate::gaussian::likelihood::{Likelihood, Model};
 use crate::moments::CorrelationMatrix;
 use crate::solvers::Given;
 use crate::solvers::price::Penalty;
@@ -51,6 +52,15 @@ impl<'a> Task<'a> {
             nearest,
             effort,
         }
+    }
+
+    pub fn likelihood(&self) -> Likelihood<'a> {
+        let Self { correlations, n_samples, settings, .. } = *self;
+        Likelihood { correlations, n_samples, tol: settings.tol, monitor: &settings.monitor }
+    }
+
+    pub fn objective(&self, model: &Model) -> f64 {
+        model.loss + self.penalty.total_of(self.size(), model.graph.edges.iter().copied())
     }
 
     pub fn size(&self) -> usize {

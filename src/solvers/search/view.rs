@@ -1,7 +1,7 @@
 //! The two ways in which the search reads `S` and `W`: whole columns, or a shortlist of rows.
 
-use super::Task;
-use super::graph::Model;
+use super::task::Task;
+use crate::gaussian::likelihood::Model;
 use crate::linalg::sparse::Inverse;
 use crate::moments::CorrelationMatrix;
 

@@ -4,24 +4,24 @@ use std::sync::Arc;
 
 use faer::Mat;
 
-use super::Task;
+use super::Likelihood;
 use super::graph::{Graph, Model};
 use crate::SparseSymmetric;
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
 use crate::linalg::{Small, cholesky, invert_factor};
 
 /// A first matrix on these edges: the best of `init` and of the closed forms that apply.
-pub(super) fn model(
-    task: &Task,
+pub(crate) fn first_matrix(
+    likelihood: &Likelihood,
     mut edges: Vec<(usize, usize)>,
     init: Option<&SparseSymmetric>,
 ) -> Result<Model, Halt> {
     edges.sort_unstable();
     edges.dedup();
-    let (graph, size) = (Graph::new(task, edges)?, task.size());
+    let (graph, size) = (Graph::new(likelihood, edges)?, likelihood.size());
     let mut starts = vec![best_forest(&graph)?];
     if init.is_none()
-        && let Some(nodewise) = nodewise(task, &graph)
+        && let Some(nodewise) = nodewise(likelihood, &graph)
     {
         let blend = |share: f64| {
             nodewise.iter().zip(&starts[0]).map(|(a, b)| share * a + (1.0 - share) * b).collect()
@@ -30,7 +30,7 @@ pub(super) fn model(
         starts.extend(blends);
     }
     if 2 * graph.edges.len() == size * (size - 1)
-        && let Some(x) = unpenalised(task)
+        && let Some(x) = unpenalised(likelihood)
     {
         starts.push(graph.entries().map(|at| x[at]).collect());
     }
@@ -42,12 +42,13 @@ pub(super) fn model(
         }
         starts.push(x);
     }
-    let points = starts.into_iter().filter_map(|x| graph.evaluate(x).ok());
+    let points = starts.into_iter().map(|x| graph.evaluate(x, likelihood.monitor));
+    let points = points.collect::<Result<Vec<_>, _>>()?.into_iter().flatten();
     // The last of equals wins, so that a converged `init` is left as it is.
     let best =
         points.reduce(|best, point| if point.loss <= best.loss + 1e-9 { point } else { best });
     let best = best.ok_or_else(|| Halt::Collinear((0..size).collect()))?;
-    Ok(Model::new(Arc::clone(&graph), best))
+    Ok(Model::new(Arc::clone(&graph), best, likelihood.monitor)?)
 }
 
 /// The maximum-likelihood matrix on the graph's heaviest spanning forest (Chow and Liu).
@@ -83,7 +84,7 @@ fn best_forest(graph: &Graph) -> Result<Vec<f64>, Halt> {
 
 /// Each node's regression on its neighbours estimates a column of `X`. Their symmetric mean is close
 /// to the maximum likelihood, but need not be positive definite.
-fn nodewise(task: &Task, graph: &Graph) -> Option<Vec<f64>> {
+fn nodewise(likelihood: &Likelihood, graph: &Graph) -> Option<Vec<f64>> {
     let (mut x, mut gram, mut column) = (vec![0.0; graph.s.len()], Small::default(), Vec::new());
     for node in 0..graph.size() {
         let links = graph.links(node);
@@ -91,7 +92,9 @@ fn nodewise(task: &Task, graph: &Graph) -> Option<Vec<f64>> {
             return None;
         }
         let member = |at: usize| links.get(at).map_or(node, |link| link.node);
-        gram.fill_symmetric(links.len() + 1, |a, b| task.correlations.entry(member(a), member(b)));
+        gram.fill_symmetric(links.len() + 1, |a, b| {
+            likelihood.correlations.entry(member(a), member(b))
+        });
         gram.factor().then_some(())?;
         column.clear();
         column.resize(links.len(), 0.0);
@@ -104,9 +107,9 @@ fn nodewise(task: &Task, graph: &Graph) -> Option<Vec<f64>> {
 }
 
 /// `S^-1`, unless some variables are collinear.
-pub(super) fn unpenalised(task: &Task) -> Option<Mat<f64>> {
-    let mut factor = Mat::clone(&*task.correlations.stored(&task.settings.monitor).ok()?);
+pub(crate) fn unpenalised(likelihood: &Likelihood) -> Option<Mat<f64>> {
+    let mut factor = Mat::clone(&*likelihood.correlations.stored(&likelihood.monitor).ok()?);
     cholesky(factor.as_mut()).ok()?;
-    let inverse = invert_factor(factor.as_ref());
-    (0..task.size()).all(|i| inverse[(i, i)] * COLLINEAR_VARIANCE < 1.0).then_some(inverse)
+    let inverse = invert_factor(factor.as_ref(), likelihood.monitor).ok()?;
+    (0..likelihood.size()).all(|i| inverse[(i, i)] * COLLINEAR_VARIANCE < 1.0).then_some(inverse)
 }

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use super::Task;
+use super::Likelihood;
 use super::graph::{Link, Model};
 use super::newton::{NewtonSolver, Step, largest_ratio};
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
-use crate::linalg::axpy;
+use crate::linalg::{axpy, largest};
 
 const MOST_STEPS: usize = 200;
 
 /// When to stop.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Accuracy {
+pub(crate) enum Accuracy {
     /// Each entry's mismatch is as small as that of a missing edge that would gain this much.
     /// A bound on the total loss would not do: a shared factor can move every entry at little loss.
     Gain(f64),
@@ -21,23 +21,27 @@ pub(super) enum Accuracy {
 }
 
 /// Lowers the loss on the model's graph. Returns whether the accuracy was reached.
-pub(super) fn refit(task: &Task, model: &mut Model, accuracy: Accuracy) -> Result<bool, Halt> {
+pub(crate) fn refit(
+    likelihood: &Likelihood,
+    model: &mut Model,
+    accuracy: Accuracy,
+) -> Result<bool, Halt> {
     let mut solver = NewtonSolver::default();
     let mut least_excess = f64::INFINITY;
     for _ in 0..MOST_STEPS {
         check_bounded(model)?;
-        let (mismatch, allowed) = (model.mismatch(), allowed_mismatch(task, model, accuracy));
+        let (mismatch, allowed) = (model.mismatch(), allowed_mismatch(likelihood, model, accuracy));
         let excess = largest_ratio(&mismatch, &allowed);
         if excess <= 1.0 {
             return Ok(true);
         }
-        let is_within_tol = largest(&mismatch) <= task.settings.tol;
-        let step = solver.step(task, model, mismatch, &allowed)?;
+        let is_within_tol = largest(&mismatch) <= likelihood.tol;
+        let step = solver.step(likelihood, model, mismatch, &allowed)?;
         let is_rounding = step.decrement < 1e-9
             && excess > 0.7 * least_excess
             && (is_within_tol || step.is_solved);
         least_excess = least_excess.min(excess);
-        if is_rounding || !search_line(task, model, &step)? {
+        if is_rounding || !search_line(likelihood, model, &step)? {
             return Ok(is_within_tol);
         }
     }
@@ -45,8 +49,8 @@ pub(super) fn refit(task: &Task, model: &mut Model, accuracy: Accuracy) -> Resul
 }
 
 /// A mismatch matters in proportion to `X`, which is large where variables are nearly collinear.
-fn allowed_mismatch(task: &Task, model: &Model, accuracy: Accuracy) -> Vec<f64> {
-    let tol = task.settings.tol.max(f64::MIN_POSITIVE);
+fn allowed_mismatch(likelihood: &Likelihood, model: &Model, accuracy: Accuracy) -> Vec<f64> {
+    let tol = likelihood.tol.max(f64::MIN_POSITIVE);
     let scales = model.graph.entries().map(|(i, j)| (model.x[i] * model.x[j]).sqrt());
     let converged = |scale: f64| tol * (1e3 / scale).min(1.0);
     match accuracy {
@@ -57,18 +61,14 @@ fn allowed_mismatch(task: &Task, model: &Model, accuracy: Accuracy) -> Vec<f64> 
     }
 }
 
-pub(super) fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| value.abs().max(most))
-}
-
 /// Without a maximum, each Newton step doubles `X` along the collinear set.
 fn check_bounded(model: &Model) -> Result<(), Halt> {
     check_variances(model, COLLINEAR_VARIANCE)
 }
 
 /// For a refit that stalled: nearly collinear variables are the likely cause, and a ridge the cure.
-pub(super) fn blame_collinearity(model: &Model) -> Result<(), Halt> {
-    let is_only_rounding = largest(&model.mismatch()) < 1e-9;
+pub(crate) fn blame_collinearity(model: &Model) -> Result<(), Halt> {
+    let is_only_rounding = model.residual() < 1e-9;
     if is_only_rounding { Ok(()) } else { check_variances(model, 100.0 * COLLINEAR_VARIANCE) }
 }
 
@@ -85,17 +85,17 @@ fn check_variances(model: &Model, least: f64) -> Result<(), Halt> {
 }
 
 /// Takes the longest of a halving series of steps that lowers the loss enough.
-fn search_line(task: &Task, model: &mut Model, step: &Step) -> Result<bool, Halt> {
+fn search_line(likelihood: &Likelihood, model: &mut Model, step: &Step) -> Result<bool, Halt> {
     // So short a step always descends, though rounding may hide that.
     let is_short = step.decrement < 1e-6;
     for length in std::iter::successors(Some(1.0), |length| Some(length / 2.0)).take(30) {
-        task.settings.monitor.check()?;
+        likelihood.monitor.check()?;
         let mut x = model.x.clone();
         axpy(&mut x, length, &step.direction);
-        if let Ok(point) = model.graph.evaluate(x)
+        if let Some(point) = model.graph.evaluate(x, likelihood.monitor)?
             && (is_short || point.loss <= model.loss - 0.2 * length * step.decrement)
         {
-            *model = Model::new(Arc::clone(&model.graph), point);
+            *model = Model::new(Arc::clone(&model.graph), point, likelihood.monitor)?;
             return Ok(step.decrement > 0.0);
         }
     }

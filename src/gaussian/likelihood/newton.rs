@@ -1,6 +1,6 @@
 //! One Newton step for the likelihood on a graph: `W V W = W - S` there, by conjugate gradients.
 
-use super::Task;
+use super::Likelihood;
 use super::graph::Model;
 use super::precondition::Preconditioner;
 use crate::Error;
@@ -35,7 +35,7 @@ impl NewtonSolver {
     /// Solves until the mismatch `r` is `allowed`, or until the step's own nonlinearity is larger.
     pub fn step(
         &mut self,
-        task: &Task,
+        likelihood: &Likelihood,
         model: &Model,
         mut r: Vec<f64>,
         allowed: &[f64],
@@ -44,10 +44,10 @@ impl NewtonSolver {
         let preconditioner = self.preconditioner.get_or_insert_with(|| {
             let exact = self.is_hard.then(|| Preconditioner::exact(model)).flatten();
             // With a large core, entries of `W` are dear. `S` is close to it, given enough samples.
-            let is_close = task.n_samples.is_some_and(|n| n >= 200)
+            let is_close = likelihood.n_samples.is_some_and(|n| n >= 200)
                 && !std::mem::replace(&mut self.has_built, true);
             let stand_in =
-                (is_close && model.inverse.core_size() > 400).then_some(task.correlations);
+                (is_close && model.inverse.core_size() > 400).then_some(likelihood.correlations);
             exact.unwrap_or_else(|| Preconditioner::new(model, stand_in))
         });
         // About the number of products that cost as much as factoring the whole Hessian.
@@ -58,7 +58,7 @@ impl NewtonSolver {
         let mut product = model.inverse.product();
         let (mut error, mut decrement, mut used) = (f64::INFINITY, 0.0f64, 0);
         let is_solved = loop {
-            task.settings.monitor.check()?;
+            likelihood.monitor.check()?;
             preconditioner.apply(graph.size(), &r, &mut z);
             let previous = std::mem::replace(&mut error, graph.trace_of_product(&r, &z));
             // A step costs as much as several products when the core is large.

@@ -5,7 +5,7 @@ use crate::linalg::Small;
 
 /// An entry of `X` inside a block.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub row: usize,
     pub column: usize,
     /// The index of its value. An edge that is not in the graph yet has none.
@@ -13,7 +13,7 @@ pub(super) struct Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Block {
+pub(crate) struct Block {
     pub nodes: Vec<usize>,
     /// The diagonal, then the edges, those of earlier nodes first.
     pub entries: Vec<Entry>,
@@ -65,6 +65,6 @@ impl Block {
 
 /// The Hessian between entries `ij` and `kl`, given columns `i` and `j` of `W`.
 #[inline(always)]
-pub(super) fn curvature(w_i: &[f64], w_j: &[f64], k: usize, l: usize) -> f64 {
+pub(crate) fn curvature(w_i: &[f64], w_j: &[f64], k: usize, l: usize) -> f64 {
     w_i[k] * w_j[l] + w_i[l] * w_j[k]
 }

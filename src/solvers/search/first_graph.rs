@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::Task;
-use super::graph::Model;
-use super::initial::{model, unpenalised};
 use super::regression::Regression;
+use super::task::Task;
 use super::view::Rows;
 use crate::SparseSymmetric;
+use crate::gaussian::likelihood::Model;
+use crate::gaussian::likelihood::{first_matrix, unpenalised};
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
 
 /// The most regressors of one variable.
@@ -30,11 +30,15 @@ pub(super) fn from_regressions(task: &Task) -> Result<Model, Halt> {
             }
         }
     }
-    model(task, edges, None)
+    first_matrix(&task.likelihood(), edges, None)
 }
 
 pub(super) fn from_matrix(task: &Task, init: &SparseSymmetric) -> Result<Model, Halt> {
-    model(task, [init.pairs(), task.penalty.free_pairs(task.size())].concat(), Some(init))
+    first_matrix(
+        &task.likelihood(),
+        [init.pairs(), task.penalty.free_pairs(task.size())].concat(),
+        Some(init),
+    )
 }
 
 /// For each variable, those that a forward-backward regression on `S` keeps.
@@ -105,7 +109,7 @@ fn select(task: &Task, node: usize, ones: &[f64], regression: &mut Regression, r
 
 /// The pairs whose partial correlation, given all other variables, is worth its cost.
 fn partial_correlations(task: &Task) -> Option<Edges> {
-    let (x, size) = (unpenalised(task)?, task.size());
+    let (x, size) = (unpenalised(&task.likelihood())?, task.size());
     let worthwhile = |&(i, j): &(usize, usize)| {
         -(-x[(j, i)].powi(2) / (x[(i, i)] * x[(j, j)])).ln_1p() > task.penalty.edge(i, j)
     };

@@ -2,21 +2,22 @@
 
 use std::sync::Arc;
 
-use super::Task;
+use super::Likelihood;
 use crate::gaussian::Solution;
+use crate::linalg::largest;
 use crate::linalg::sparse::{Elimination, Factor, SelectedInverse};
-use crate::{Error, SparseSymmetric, Status};
+use crate::{Error, Monitor, SparseSymmetric, Status};
 
 /// A neighbour, and the index of the edge's value.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Link {
+pub(crate) struct Link {
     pub node: usize,
     pub value: usize,
 }
 
 /// A matrix on the graph is a list of *values*: the diagonal, then one for each edge.
 #[derive(Debug)]
-pub(super) struct Graph {
+pub(crate) struct Graph {
     /// The edges `(i, j)` with `i < j`, sorted.
     pub edges: Vec<(usize, usize)>,
     /// The correlations' values.
@@ -27,7 +28,7 @@ pub(super) struct Graph {
 }
 
 /// A positive-definite matrix on some graph.
-pub(super) struct Point {
+pub(crate) struct Point {
     x: Vec<f64>,
     factor: Factor,
     /// `-log det X + tr(S X)`.
@@ -36,7 +37,7 @@ pub(super) struct Point {
 
 /// The current estimate, with its inverse.
 #[derive(Debug)]
-pub(super) struct Model {
+pub(crate) struct Model {
     pub graph: Arc<Graph>,
     pub x: Vec<f64>,
     pub loss: f64,
@@ -44,8 +45,8 @@ pub(super) struct Model {
 }
 
 impl Graph {
-    pub fn new(task: &Task, edges: Vec<(usize, usize)>) -> Result<Arc<Self>, Error> {
-        let size = task.size();
+    pub fn new(likelihood: &Likelihood, edges: Vec<(usize, usize)>) -> Result<Arc<Self>, Error> {
+        let size = likelihood.size();
         let mut starts = vec![0; size + 1];
         edges.iter().flat_map(|&(i, j)| [i, j]).for_each(|node| starts[node + 1] += 1);
         (0..size).for_each(|node| starts[node + 1] += starts[node]);
@@ -57,7 +58,7 @@ impl Graph {
             }
         }
         let mut s = vec![1.0; size];
-        s.extend(edges.iter().map(|&(i, j)| task.correlations.entry(i, j)));
+        s.extend(edges.iter().map(|&(i, j)| likelihood.correlations.entry(i, j)));
         let elimination = Arc::new(Elimination::new(size, &edges)?);
         Ok(Arc::new(Self { edges, s, starts, links, elimination }))
     }
@@ -89,26 +90,18 @@ impl Graph {
         crate::linalg::dot(a_diagonal, b_diagonal) + 2.0 * crate::linalg::dot(a_edges, b_edges)
     }
 
-    /// Fails with a node, unless the matrix is positive definite.
-    pub fn evaluate(&self, x: Vec<f64>) -> Result<Point, usize> {
-        let factor = Factor::new(&self.elimination, &x)?;
+    /// `None` unless the matrix is positive definite.
+    pub fn evaluate(&self, x: Vec<f64>, monitor: &Monitor) -> Result<Option<Point>, Error> {
+        let Ok(factor) = Factor::watched(&self.elimination, &x, monitor)? else { return Ok(None) };
         let loss = self.trace_of_product(&self.s, &x) - factor.log_det();
-        Ok(Point { x, factor, loss })
-    }
-
-    /// The penalty term of the objective.
-    pub fn cost(&self, task: &Task) -> f64 {
-        task.penalty.total_of(self.size(), self.edges.iter().copied())
+        Ok(Some(Point { x, factor, loss }))
     }
 }
 
 impl Model {
-    pub fn new(graph: Arc<Graph>, point: Point) -> Self {
-        Self { graph, x: point.x, loss: point.loss, inverse: SelectedInverse::new(point.factor) }
-    }
-
-    pub fn objective(&self, task: &Task) -> f64 {
-        self.loss + self.graph.cost(task)
+    pub fn new(graph: Arc<Graph>, point: Point, monitor: &Monitor) -> Result<Self, Error> {
+        let inverse = SelectedInverse::watched(point.factor, monitor)?;
+        Ok(Self { graph, x: point.x, loss: point.loss, inverse })
     }
 
     /// The values of `W - S`, which are zero at the maximum likelihood.
@@ -121,8 +114,13 @@ impl Model {
         self.x[link.value].powi(2) / (self.x[node] * self.x[link.node])
     }
 
+    /// The largest `|W - S|` on the graph.
+    pub fn residual(&self) -> f64 {
+        largest(&self.mismatch())
+    }
+
     pub fn solution(&self, objectives: Vec<f64>, status: Status) -> Solution {
-        let residual = super::refit::largest(&self.mismatch());
+        let residual = self.residual();
         let (precision, n_iter) = (self.precision(), objectives.len() - 1);
         Solution { precision, objectives, n_iter, loss: self.loss, status, residual }
     }
