@@ -5,17 +5,24 @@ import runpy
 import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
+from lasso import alpha_for
 
-from l0precision import metrics
+from l0precision import metrics, solve
 
 HERE = Path(__file__).parent
-R_METHODS = {"R glasso": "glasso", "qgraph ggmModSelect": "qgraph"}
+SHIPPED = HERE.parents[1] / "examples"
+R_METHODS = {
+    "R glasso, our edge count": "glasso",
+    "qgraph EBICglasso": "EBICglasso",
+    "qgraph ggmModSelect": "ggmModSelect",
+}
 START_UP_SECONDS = 5
 MOST_VARIABLES_FOR_KL = 2000
 
@@ -23,8 +30,18 @@ MOST_VARIABLES_FOR_KL = 2000
 @dataclass
 class Problem:
     name: str
-    shape: tuple[int, int]
     truth: sp.csc_array | None
+    samples: np.ndarray
+    alphas: dict[bool, float] = field(default_factory=dict)
+
+    def alpha(self, method: str) -> float:
+        """The penalty at which this lasso has as many edges as our fit. Finding it is not timed."""
+        diagonal = method.startswith("pyhuge")  # The only one that must penalise the diagonal.
+        if diagonal not in self.alphas:
+            S = np.corrcoef(self.samples, rowvar=False)
+            n_edges = solve(S, n_samples=len(self.samples)).n_edges
+            self.alphas[diagonal] = alpha_for(S, n_edges, diagonal)
+        return self.alphas[diagonal]
 
 
 @dataclass
@@ -34,6 +51,7 @@ class Result:
     seconds: float
     failure: str = ""
     note: str = ""
+    cpu_seconds: float | None = None
     mebibytes: float | None = None
     edges: int | None = None
     f1: float | None = None
@@ -42,22 +60,28 @@ class Result:
 
 @dataclass
 class Bench:
-    folder: Path
+    data: Path | None
     scratch: Path
     patience: float
+    absent: set[str] = field(default_factory=set)
 
     def synthetic(self, kind: str, p: int, n: int = 500) -> Problem:
-        generate = runpy.run_path(str(self.folder / "reference" / "problems.py"))["problem"]
-        return self._load(f"{kind}, {n} x {p}", *generate(kind, p, n))
+        generate = runpy.run_path(str(HERE.parent / "problems.py"))["problem"]
+        return self._load(kind, *generate(kind, p, n))
 
-    def real(self, name: str) -> Problem:
-        samples = pd.read_csv(self.folder / "data" / f"{name}.csv").to_numpy(float)
-        return self._load(f"{name}, {len(samples)} x {samples.shape[1]}", samples, None)
+    def real(self, *names: str) -> Iterator[Problem]:
+        """Those of these data sets that are at hand."""
+        for name in names:
+            files = [folder / f"{name}.csv" for folder in (self.data, SHIPPED) if folder]
+            if file := next(filter(Path.exists, files), None):
+                yield self._load(name, pd.read_csv(file).dropna().to_numpy(float), None)
+            else:
+                self.absent.add(f"{name}.csv")
 
     def _load(self, name: str, samples: np.ndarray, truth: sp.csc_array | None) -> Problem:
         """Makes these the samples that the next runs read."""
         samples.tofile(self.scratch / "samples")
-        return Problem(name, samples.shape, truth)
+        return Problem("{}, {:,} x {:,}".format(name, *samples.shape), truth, samples)
 
     def run(self, method: str, problem: Problem, limit: float) -> Result:
         limit *= self.patience
@@ -69,7 +93,8 @@ class Bench:
             return Result(0, "R is not installed")
         estimate = self.scratch / "estimate"
         estimate.unlink(missing_ok=True)
-        arguments = [*command, self.scratch, *map(str, problem.shape)]
+        alpha = problem.alpha(method) if method.endswith("our edge count") else 0
+        arguments = [*command, self.scratch, *map(str, [*problem.samples.shape, alpha])]
         try:
             done = subprocess.run(
                 arguments, capture_output=True, text=True, timeout=limit + START_UP_SECONDS
@@ -86,7 +111,7 @@ class Bench:
 
 
 def judge(result: Result, problem: Problem, triplets: np.ndarray) -> None:
-    p = problem.shape[1]
+    p = problem.samples.shape[1]
     estimate = sp.csc_array((triplets[2], triplets[:2].astype(int)), shape=(p, p))
     estimate = (estimate + estimate.T) / 2
     result.edges = (estimate.count_nonzero() - p) // 2

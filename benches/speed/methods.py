@@ -1,7 +1,7 @@
-"""The methods that run in Python: `methods.py METHOD FOLDER N P`.
+"""The methods that run in Python: `methods.py METHOD FOLDER N P ALPHA`.
 
 Reads FOLDER/samples, writes the estimate's rows, columns and values to FOLDER/estimate, and prints
-the time and the process's peak memory. Peers are given standardised input outside their time.
+the time and the process's peak memory. Lassos are given standardised input outside their time.
 """
 
 import json
@@ -18,7 +18,7 @@ import numpy as np
 import scipy.sparse as sp
 
 Run = Callable[[], Any]
-MOST_REPEATS, ENOUGH_SECONDS = 9, 3
+MOST_REPEATS, ENOUGH_SECONDS = 9, 1
 
 
 def l0precision(X: np.ndarray, n_threads: int | None = None) -> Run:
@@ -41,21 +41,39 @@ def l0precision_solve(X: np.ndarray) -> Run:
     return lambda: solve(S, n_samples=len(X)).sparse_precision
 
 
-def alpha(X: np.ndarray) -> float:
-    return float(np.sqrt(np.log(X.shape[1]) / len(X)))
+def own_lasso(X: np.ndarray, alpha: float) -> Run:
+    from l0precision import solve_l1
+
+    S = np.corrcoef(X, rowvar=False)
+    return lambda: solve_l1(S, alpha).sparse_precision
 
 
-def huge(X: np.ndarray) -> Run:
+def own_lasso_by_ebic(X: np.ndarray) -> Run:
+    from lasso import by_ebic
+
+    S = np.corrcoef(X, rowvar=False)
+    return lambda: by_ebic(S, len(X)).sparse_precision
+
+
+def huge(X: np.ndarray, alpha: float) -> Run:
     import pyhuge
 
     S = np.corrcoef(X, rowvar=False)
-    return lambda: pyhuge.huge(S, lambda_=[alpha(X)], method="glasso", verbose=False).icov[0]
+    return lambda: pyhuge.huge(S, lambda_=[alpha], method="glasso", verbose=False).icov[0]
 
 
-def sklearn(X: np.ndarray, cross_validate: bool) -> Run:
+def huge_by_ebic(X: np.ndarray) -> Run:
+    import pyhuge
+
+    # From samples: given a matrix, its EBIC takes p for n.
+    path = partial(pyhuge.huge, X, method="glasso", verbose=False)
+    return lambda: pyhuge.huge_select(path(), criterion="ebic", verbose=False).opt_icov
+
+
+def sklearn(X: np.ndarray, alpha: float | None = None) -> Run:
     from sklearn.covariance import GraphicalLasso, GraphicalLassoCV
 
-    model = GraphicalLassoCV() if cross_validate else GraphicalLasso(alpha(X))
+    model = GraphicalLassoCV() if alpha is None else GraphicalLasso(alpha)
     standardised = (X - X.mean(0)) / X.std(0)
     return lambda: model.fit(standardised).precision_
 
@@ -81,9 +99,14 @@ METHODS: dict[str, Callable[[np.ndarray], Run]] = {
     "l0precision solve": l0precision_solve,
     "l0precision path": l0precision_path,
     "X.T @ X": product,
-    "pyhuge glasso": huge,
-    "GraphicalLasso": partial(sklearn, cross_validate=False),
-    "GraphicalLassoCV": partial(sklearn, cross_validate=True),
+    "solve_l1, EBIC": own_lasso_by_ebic,
+    "pyhuge, EBIC": huge_by_ebic,
+    "GraphicalLassoCV": sklearn,
+}
+GIVEN_ALPHA: dict[str, Callable[[np.ndarray, float], Run]] = {
+    "solve_l1, our edge count": own_lasso,
+    "pyhuge, our edge count": huge,
+    "GraphicalLasso, our edge count": sklearn,
 }
 
 
@@ -94,10 +117,11 @@ def peak_mebibytes() -> float | None:
     return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmHWM")), None)
 
 
-def main(method: str, folder: str, n: str, p: str) -> None:
+def main(method: str, folder: str, n: str, p: str, alpha: str) -> None:
     X = np.fromfile(Path(folder, "samples")).reshape(int(n), int(p))
-    run = METHODS[method](X)
+    run = GIVEN_ALPHA[method](X, float(alpha)) if method in GIVEN_ALPHA else METHODS[method](X)
     times: list[float] = []
+    cpu_start = time.process_time()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         while len(times) < MOST_REPEATS and sum(times) < ENOUGH_SECONDS:
@@ -106,6 +130,7 @@ def main(method: str, folder: str, n: str, p: str) -> None:
             times.append(time.perf_counter() - start)
     note = ", ".join(sorted({warning.category.__name__ for warning in caught}))
     report = {"seconds": statistics.median(times), "mebibytes": peak_mebibytes(), "note": note}
+    report["cpu_seconds"] = (time.process_time() - cpu_start) / len(times)
     if estimate is not None:
         entries = sp.coo_array(estimate)
         scale = np.ones(int(p)) if method.startswith("l0precision") else X.std(0)

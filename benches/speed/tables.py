@@ -6,17 +6,7 @@ from measure import Bench, Problem, Result
 
 KINDS = ["chain", "random", "scale_free"]
 OWN_LIMIT = 900
-COLUMNS = [
-    "Problem",
-    "Method",
-    "Seconds",
-    "Ratio",
-    "Peak MiB",
-    "Edges",
-    "F1",
-    "KL",
-    "Note",
-]
+COLUMNS = ["Problem", "Method", "Seconds", "Ratio", "CPU seconds", "Peak MiB", "Edges", "F1", "KL"]
 
 
 def row(*cells: str) -> None:
@@ -48,31 +38,52 @@ def compare(
     for index, (method, limit) in enumerate(limits.items()):
         result = bench.run(method, problem, limit)
         base = base or result
-        figures = [(result.mebibytes, ",.0f"), (result.edges, ","), (result.f1, ".3f")]
-        cells = [number(value, form) for value, form in [*figures, (result.kl, ".1f")]]
-        name = "" if index else problem.name
-        row(name, method, *timing(result, base), *cells, result.failure or result.note)
+        figures = [(result.cpu_seconds, ".3g"), (result.mebibytes, ",.0f"), (result.edges, ",")]
+        figures += [(result.f1, ".3f"), (result.kl, ".1f")]
+        remark = result.failure or result.note
+        label = f"{method} ({remark})" if remark else method
+        cells = [number(value, form) for value, form in figures]
+        row("" if index else problem.name, label, *timing(result, base), *cells)
     return base
 
 
 OURS = {"l0precision": OWN_LIMIT}
-LASSOS = {"pyhuge glasso": 60, "R glasso": 30, "GraphicalLasso": 20}
 PRODUCT = {"X.T @ X": OWN_LIMIT}
+FAST_LASSOS = {"solve_l1, EBIC": 60, "solve_l1, our edge count": 30, "pyhuge, our edge count": 30}
+HUGE_PATH = {"pyhuge, EBIC": 120}
+SLOW_LASSOS = {
+    "R glasso, our edge count": 60,
+    "GraphicalLasso, our edge count": 30,
+    "GraphicalLassoCV": 60,
+}
 
 
-def synthetic(bench: Bench) -> None:
+def headline(bench: Bench) -> None:
     header()
     for kind in KINDS:
-        compare(bench, bench.synthetic(kind, 1000), OURS | LASSOS | {"GraphicalLassoCV": 20})
+        # pyhuge's path takes longer than all the rest, so it runs on one problem.
+        slow = HUGE_PATH if kind == "random" else {}
+        compare(bench, bench.synthetic(kind, 1000), OURS | slow | FAST_LASSOS)
+    for problem in bench.real("stock_logreturns"):
+        compare(bench, problem, OURS | FAST_LASSOS)
 
 
-def real(bench: Bench) -> None:
+def peers(bench: Bench) -> None:
     header()
-    slow = {"GraphicalLassoCV": 200}
-    compare(bench, bench.real("marks"), OURS | LASSOS)
-    compare(bench, bench.real("isoprenoid"), OURS | LASSOS | slow | {"qgraph ggmModSelect": 240})
-    compare(bench, bench.real("stock_logreturns"), OURS | LASSOS | slow)
-    compare(bench, bench.real("riboflavin"), OURS | {"pyhuge glasso": 60})
+    methods = OURS | HUGE_PATH | FAST_LASSOS | SLOW_LASSOS
+    for kind in KINDS:
+        compare(bench, bench.synthetic(kind, 1000), methods)
+    for problem in bench.real("stock_logreturns"):
+        compare(bench, problem, methods)
+    for problem in bench.real("isoprenoid"):
+        compare(bench, problem, OURS | {"qgraph ggmModSelect": 240})
+
+
+def small(bench: Bench) -> None:
+    header()
+    methods = OURS | {"qgraph EBICglasso": 30} | HUGE_PATH | {"R glasso, our edge count": 30}
+    for problem in bench.real("wine_red", "bfi", "isoprenoid"):
+        compare(bench, problem, methods)
 
 
 def large(bench: Bench) -> None:
@@ -100,12 +111,12 @@ def growth(bench: Bench) -> None:
 def paths(bench: Bench) -> None:
     header()
     methods: dict[str, float] = {"l0precision solve": OWN_LIMIT, "l0precision path": OWN_LIMIT}
-    for name in ["isoprenoid", "stock_logreturns"]:
-        compare(bench, bench.real(name), methods)
+    for problem in bench.real("isoprenoid", "stock_logreturns"):
+        compare(bench, problem, methods)
     for kind in KINDS:
         compare(bench, bench.synthetic(kind, 1000), methods)
 
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
-    section.__name__: section for section in [synthetic, real, large, growth, paths]
+    section.__name__: section for section in [headline, small, peers, large, growth, paths]
 }
