@@ -49,8 +49,12 @@ def compare(
 
 OURS = {"l0precision": OWN_LIMIT}
 PRODUCT = {"X.T @ X": OWN_LIMIT}
-FAST_LASSOS = {"solve_l1, EBIC": 60, "solve_l1, our edge count": 30, "pyhuge, our edge count": 30}
-HUGE_PATH = {"pyhuge, EBIC": 120}
+FAST_LASSOS = {
+    "pyhuge, EBIC": 60,
+    "solve_l1, EBIC": 60,
+    "pyhuge, our edge count": 30,
+    "solve_l1, our edge count": 30,
+}
 SLOW_LASSOS = {
     "R glasso, our edge count": 60,
     "GraphicalLasso, our edge count": 30,
@@ -58,30 +62,29 @@ SLOW_LASSOS = {
 }
 
 
+def against(bench: Bench, lassos: dict[str, float]) -> None:
+    header()
+    for kind in KINDS:
+        compare(bench, bench.synthetic(kind, 1000), OURS | lassos)
+    for problem in bench.real("stock_logreturns"):
+        compare(bench, problem, OURS | lassos)
+
+
 def headline(bench: Bench) -> None:
-    header()
-    for kind in KINDS:
-        # pyhuge's path takes longer than all the rest, so it runs on one problem.
-        slow = HUGE_PATH if kind == "random" else {}
-        compare(bench, bench.synthetic(kind, 1000), OURS | slow | FAST_LASSOS)
-    for problem in bench.real("stock_logreturns"):
-        compare(bench, problem, OURS | FAST_LASSOS)
+    against(bench, FAST_LASSOS)
 
 
-def peers(bench: Bench) -> None:
-    header()
-    methods = OURS | HUGE_PATH | FAST_LASSOS | SLOW_LASSOS
-    for kind in KINDS:
-        compare(bench, bench.synthetic(kind, 1000), methods)
-    for problem in bench.real("stock_logreturns"):
-        compare(bench, problem, methods)
+def slow_peers(bench: Bench) -> None:
+    against(bench, SLOW_LASSOS)
     for problem in bench.real("isoprenoid"):
         compare(bench, problem, OURS | {"qgraph ggmModSelect": 240})
 
 
 def small(bench: Bench) -> None:
     header()
-    methods = OURS | {"qgraph EBICglasso": 30} | HUGE_PATH | {"R glasso, our edge count": 30}
+    methods = OURS | dict.fromkeys(
+        ["qgraph EBICglasso", "pyhuge, EBIC", "R glasso, our edge count"], 30
+    )
     for problem in bench.real("wine_red", "bfi", "isoprenoid"):
         compare(bench, problem, methods)
 
@@ -118,5 +121,5 @@ def paths(bench: Bench) -> None:
 
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
-    section.__name__: section for section in [headline, small, peers, large, growth, paths]
+    section.__name__: section for section in [headline, small, slow_peers, large, growth, paths]
 }
