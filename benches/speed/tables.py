@@ -52,10 +52,10 @@ PRODUCT = {"X.T @ X": OWN_LIMIT}
 FAST_LASSOS = {
     "pyhuge, EBIC": 60,
     "solve_l1, EBIC": 60,
-    "pyhuge, our edge count": 30,
     "solve_l1, our edge count": 30,
 }
 SLOW_LASSOS = {
+    "pyhuge, our edge count": 30,
     "R glasso, our edge count": 60,
     "GraphicalLasso, our edge count": 30,
     "GraphicalLassoCV": 60,
