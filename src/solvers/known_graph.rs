@@ -1,12 +1,14 @@
 //! Maximum likelihood on a graph that is given.
 
+use std::ops::ControlFlow;
+
 use super::Given;
 use super::price::Penalty;
-use crate::gaussian::likelihood::{Accuracy, blame_collinearity, first_matrix, refit};
+use crate::gaussian::likelihood::{Accuracy, blame_collinearity, first_matrix, refit_by_steps};
 use crate::gaussian::{Halt, Solution};
 use crate::{SparseSymmetric, Status};
 
-/// The edges are `(i, j)` with `i < j`.
+/// The edges are `(i, j)` with `i < j`. An iteration is one Newton step.
 pub(crate) fn fit_graph(
     given: &Given,
     lam: f64,
@@ -16,12 +18,22 @@ pub(crate) fn fit_graph(
     let likelihood = &given.likelihood();
     let mut model = first_matrix(likelihood, edges, init)?;
     let cost = Penalty::uniform(lam).total_of(likelihood.size(), model.graph.edges.iter().copied());
-    let first = model.loss + cost;
-    let status = if refit(likelihood, &mut model, Accuracy::Converged)? {
+    let (mut objectives, max_iter) = (vec![model.loss + cost], given.settings.max_iter);
+    let is_accurate = refit_by_steps(likelihood, &mut model, Accuracy::Converged, |model| {
+        let done = objectives.len();
+        objectives.push(objectives[done - 1].min(model.loss + cost));
+        likelihood.monitor.iteration(done, model.loss + cost, model.graph.edges.len())?;
+        Ok(if done < max_iter { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+    })?;
+    let status = if is_accurate {
         Status::Converged
+    } else if objectives.len() > max_iter {
+        Status::MaxIter
     } else {
         blame_collinearity(&model)?;
         Status::Stalled
     };
-    Ok(model.solution(vec![first, first.min(model.loss + cost)], status))
+    // A closed form counts as one iteration.
+    objectives.resize(objectives.len().max(2), objectives[0]);
+    Ok(model.solution(objectives, status))
 }

@@ -1,10 +1,12 @@
 //! Maximum likelihood on a fixed graph, by Newton's method.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::Likelihood;
 use super::graph::{Link, Model};
 use super::newton::{NewtonSolver, Step, largest_ratio};
+use crate::Error;
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
 use crate::linalg::{axpy, largest};
 
@@ -26,7 +28,18 @@ pub(crate) fn refit(
     model: &mut Model,
     accuracy: Accuracy,
 ) -> Result<bool, Halt> {
+    refit_by_steps(likelihood, model, accuracy, |_| Ok(ControlFlow::Continue(())))
+}
+
+/// [`refit`], which shows `after_step` the result of each Newton step and takes no more if told so.
+pub(crate) fn refit_by_steps(
+    likelihood: &Likelihood,
+    model: &mut Model,
+    accuracy: Accuracy,
+    mut after_step: impl FnMut(&Model) -> Result<ControlFlow<()>, Error>,
+) -> Result<bool, Halt> {
     let mut solver = NewtonSolver::default();
+    let mut flow = ControlFlow::Continue(());
     let mut least_excess = f64::INFINITY;
     for _ in 0..MOST_STEPS {
         check_bounded(model)?;
@@ -36,6 +49,9 @@ pub(crate) fn refit(
             return Ok(true);
         }
         let is_within_tol = largest(&mismatch) <= likelihood.tol;
+        if flow.is_break() {
+            return Ok(is_within_tol);
+        }
         let step = solver.step(likelihood, model, mismatch, &allowed)?;
         let is_rounding = step.decrement < 1e-9
             && excess > 0.7 * least_excess
@@ -44,6 +60,7 @@ pub(crate) fn refit(
         if is_rounding || !search_line(likelihood, model, &step)? {
             return Ok(is_within_tol);
         }
+        flow = after_step(model)?;
     }
     Ok(false)
 }
