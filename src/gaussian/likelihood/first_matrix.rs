@@ -6,9 +6,10 @@ use faer::Mat;
 
 use super::Likelihood;
 use super::graph::{Graph, Model};
-use crate::SparseSymmetric;
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
-use crate::linalg::{Small, cholesky, invert_factor};
+use crate::linalg::{Small, cholesky_watched, invert_factor, require_memory};
+use crate::moments::CorrelationMatrix;
+use crate::{Error, SparseSymmetric};
 
 /// A first matrix on these edges: the best of `init` and of the closed forms that apply.
 pub(crate) fn first_matrix(
@@ -30,7 +31,7 @@ pub(crate) fn first_matrix(
         starts.extend(blends);
     }
     if 2 * graph.edges.len() == size * (size - 1)
-        && let Some(x) = unpenalised(likelihood)
+        && let Some(x) = unpenalised(likelihood)?
     {
         starts.push(graph.entries().map(|at| x[at]).collect());
     }
@@ -106,10 +107,16 @@ fn nodewise(likelihood: &Likelihood, graph: &Graph) -> Option<Vec<f64>> {
     Some(x)
 }
 
-/// `S^-1`, unless some variables are collinear.
-pub(crate) fn unpenalised(likelihood: &Likelihood) -> Option<Mat<f64>> {
-    let mut factor = Mat::clone(&*likelihood.correlations.stored(&likelihood.monitor).ok()?);
-    cholesky(factor.as_mut()).ok()?;
-    let inverse = invert_factor(factor.as_ref(), likelihood.monitor).ok()?;
-    (0..likelihood.size()).all(|i| inverse[(i, i)] * COLLINEAR_VARIANCE < 1.0).then_some(inverse)
+/// `S^-1`, unless some variables are collinear or `S` is too large to be stored.
+pub(crate) fn unpenalised(likelihood: &Likelihood) -> Result<Option<Mat<f64>>, Error> {
+    let CorrelationMatrix::Stored(s) = likelihood.correlations else { return Ok(None) };
+    let size = likelihood.size();
+    let cure = "use fewer variables or a larger penalty";
+    require_memory("the inverse of the correlations", 3.0 * (size as f64).powi(2), cure)?;
+    let mut factor = Mat::clone(s);
+    if cholesky_watched(factor.as_mut(), likelihood.monitor)?.is_err() {
+        return Ok(None);
+    }
+    let inverse = invert_factor(factor.as_ref(), likelihood.monitor)?;
+    Ok((0..size).all(|i| inverse[(i, i)] * COLLINEAR_VARIANCE < 1.0).then_some(inverse))
 }

@@ -1,5 +1,6 @@
 //! The graph that a descent starts from.
 
+use faer::Mat;
 use rayon::prelude::*;
 
 use super::regression::Regression;
@@ -21,8 +22,10 @@ pub(super) fn from_regressions(task: &Task) -> Result<Model, Halt> {
     if task.penalty.lam > 0.0 {
         let neighbourhoods = neighbourhoods(task)?;
         let cut_short = neighbourhoods.iter().filter(|kept| kept.len() == MOST_REGRESSORS).count();
-        match (4 * cut_short > task.size()).then(|| partial_correlations(task)).flatten() {
-            Some(pairs) => edges.extend(pairs),
+        let is_dense = 4 * cut_short > task.size();
+        let inverse = if is_dense { unpenalised(&task.likelihood())? } else { None };
+        match inverse {
+            Some(x) => edges.extend(partial_correlations(task, &x)),
             None => {
                 for (i, kept) in neighbourhoods.iter().enumerate() {
                     edges.extend(kept.iter().map(|&j| (i.min(j), i.max(j))));
@@ -108,10 +111,10 @@ fn select(task: &Task, node: usize, ones: &[f64], regression: &mut Regression, r
 }
 
 /// The pairs whose partial correlation, given all other variables, is worth its cost.
-fn partial_correlations(task: &Task) -> Option<Edges> {
-    let (x, size) = (unpenalised(&task.likelihood())?, task.size());
+fn partial_correlations(task: &Task, x: &Mat<f64>) -> Edges {
+    let size = task.size();
     let worthwhile = |&(i, j): &(usize, usize)| {
         -(-x[(j, i)].powi(2) / (x[(i, i)] * x[(j, j)])).ln_1p() > task.penalty.edge(i, j)
     };
-    Some((0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j))).filter(worthwhile).collect())
+    (0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j))).filter(worthwhile).collect()
 }
