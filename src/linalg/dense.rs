@@ -13,6 +13,7 @@ use faer::prelude::*;
 use faer::{Accum, Par};
 use rayon::prelude::*;
 
+use super::try_zeros;
 use crate::{Error, Monitor, Stage};
 
 /// Columns in one thread's share of a factorisation.
@@ -23,7 +24,7 @@ pub(crate) fn gram(a: MatRef<f64>, factor: f64, monitor: &Monitor) -> Result<Mat
     const DEPTH: usize = 2048;
     let (n, p) = a.shape();
     let width = if p <= 2000 { 96 } else { 384 };
-    let mut product = Mat::zeros(p, p);
+    let mut product = try_zeros(p, p, "a matrix of inner products", "use fewer variables")?;
     let done = AtomicUsize::new(0);
     let panels: Vec<_> = column_panels(product.as_mut(), width);
     let total = panels.len();

@@ -4,6 +4,7 @@
 //! sequential, so results are the same to the last bit on any number of threads.
 
 mod dense;
+mod limits;
 mod memory;
 mod small;
 pub(crate) mod sparse;
@@ -14,7 +15,7 @@ pub(crate) use dense::{
     cholesky, cholesky_watched, column_panels, gram, invert_factor, log_det_of_factor,
     mirror_lower, solve_with_factor, unwatched,
 };
-pub(crate) use memory::require_memory;
+pub(crate) use memory::{require_memory, try_filled, try_zeros};
 pub(crate) use small::Small;
 pub(crate) use threads::with_threads;
 pub(crate) use vector::{axpy, combine, dot, largest, sieve, vectorized};

@@ -6,7 +6,7 @@ use faer::{Accum, Par};
 
 use super::lanczos::lowest;
 use crate::gaussian::COLLINEAR_VARIANCE;
-use crate::linalg::{cholesky_watched, require_memory, solve_with_factor};
+use crate::linalg::{cholesky_watched, solve_with_factor, try_zeros};
 use crate::{Error, Monitor};
 
 /// `None` if the matrix is positive semi-definite up to rounding. Otherwise its lowest eigenvalue,
@@ -17,8 +17,7 @@ pub(crate) fn negative_direction(
 ) -> Result<Option<(f64, Vec<usize>)>, Error> {
     let p = correlations.nrows();
     let what = "testing the correlations for a negative eigenvalue";
-    require_memory(what, p as f64 * p as f64, "give complete samples, or fewer variables")?;
-    let mut factor = Mat::zeros(p, p);
+    let mut factor = try_zeros(p, p, what, "give complete samples, or fewer variables")?;
     // An eigenvalue nearer zero than this is left to the solver, which finds it collinear.
     let mut shift = COLLINEAR_VARIANCE;
     if factor_shifted(correlations, shift, factor.as_mut(), monitor)? {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Likelihood;
 use crate::gaussian::Solution;
-use crate::linalg::largest;
 use crate::linalg::sparse::{Elimination, Factor, SelectedInverse};
+use crate::linalg::{largest, require_memory};
 use crate::{Error, Monitor, SparseSymmetric, Status};
 
 /// A neighbour, and the index of the edge's value.
@@ -44,8 +44,17 @@ pub(crate) struct Model {
     pub inverse: SelectedInverse,
 }
 
+/// Fails unless a graph with this many edges can be fitted. Its factor is checked separately.
+pub(crate) fn require_graph_memory(n_edges: f64) -> Result<(), Error> {
+    /// The graph and its slots, a few first matrices, and the vectors of conjugate gradients.
+    const NUMBERS_PER_EDGE: f64 = 24.0;
+    let cure = "use fewer variables or a larger penalty";
+    require_memory("a graph with so many edges", NUMBERS_PER_EDGE * n_edges, cure)
+}
+
 impl Graph {
     pub fn new(likelihood: &Likelihood, edges: Vec<(usize, usize)>) -> Result<Arc<Self>, Error> {
+        require_graph_memory(edges.len() as f64)?;
         let size = likelihood.size();
         let mut starts = vec![0; size + 1];
         edges.iter().flat_map(|&(i, j)| [i, j]).for_each(|node| starts[node + 1] += 1);

@@ -10,7 +10,7 @@ mod tuning;
 
 pub(crate) use block::{Block, Entry};
 pub(crate) use first_matrix::{first_matrix, unpenalised};
-pub(crate) use graph::{Graph, Model};
+pub(crate) use graph::{Graph, Model, require_graph_memory};
 pub(crate) use refit::{Accuracy, blame_collinearity, refit, refit_by_steps};
 
 use crate::Monitor;

@@ -7,8 +7,8 @@ use faer::MatRef;
 use super::divergence::{Watch, around_largest};
 use super::sweep::{Visit, sweep};
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt, Solution, trace};
-use crate::linalg::require_memory;
 use crate::linalg::sparse::{Elimination, Factor, Inverse, SelectedInverse};
+use crate::linalg::try_filled;
 use crate::solvers::Given;
 use crate::{SparseSymmetric, Status};
 
@@ -30,8 +30,7 @@ pub(crate) fn descend(
     let stored = given.correlations.stored(&settings.monitor)?;
     let correlations = stored.as_ref().as_ref();
     let (p, monitor) = (correlations.nrows(), &settings.monitor);
-    require_memory("the paper's method", p as f64 * p as f64, "use the default method")?;
-    let mut w = vec![0.0; p * p];
+    let mut w = try_filled(p * p, 0.0, "the paper's method", "use the default method")?;
     let start = init.map_or_else(|| SparseSymmetric::identity(p), in_range);
     let mut current = Iterate::new(start, None, correlations)?;
     let mut objectives = vec![current.loss + penalty.total(&current.x)];

@@ -8,7 +8,7 @@ use super::task::Task;
 use super::view::Rows;
 use crate::SparseSymmetric;
 use crate::gaussian::likelihood::Model;
-use crate::gaussian::likelihood::{first_matrix, unpenalised};
+use crate::gaussian::likelihood::{first_matrix, require_graph_memory, unpenalised};
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
 
 /// The most regressors of one variable.
@@ -18,7 +18,7 @@ type Edges = Vec<(usize, usize)>;
 
 /// The union of the node-wise regressions or, where the graph is dense, its partial correlations.
 pub(super) fn from_regressions(task: &Task) -> Result<Model, Halt> {
-    let mut edges = task.penalty.free_pairs(task.size());
+    let mut edges = free_pairs(task)?;
     if task.penalty.lam > 0.0 {
         let neighbourhoods = neighbourhoods(task)?;
         let cut_short = neighbourhoods.iter().filter(|kept| kept.len() == MOST_REGRESSORS).count();
@@ -37,11 +37,15 @@ pub(super) fn from_regressions(task: &Task) -> Result<Model, Halt> {
 }
 
 pub(super) fn from_matrix(task: &Task, init: &SparseSymmetric) -> Result<Model, Halt> {
-    first_matrix(
-        &task.likelihood(),
-        [init.pairs(), task.penalty.free_pairs(task.size())].concat(),
-        Some(init),
-    )
+    first_matrix(&task.likelihood(), [init.pairs(), free_pairs(task)?].concat(), Some(init))
+}
+
+/// The pairs that cost nothing. Without a penalty that is all of them, which may not fit.
+fn free_pairs(task: &Task) -> Result<Edges, Halt> {
+    if task.penalty.lam == 0.0 {
+        require_graph_memory(task.size() as f64 * task.size() as f64 / 2.0)?;
+    }
+    Ok(task.penalty.free_pairs(task.size()))
 }
 
 /// For each variable, those that a forward-backward regression on `S` keeps.
