@@ -7,8 +7,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::Error;
 
-/// More threads than this only cost memory.
-const MOST_THREADS: usize = 1024;
+/// A request for more threads than this for each core gets one for each.
+const MOST_PER_CORE: usize = 4;
 
 struct Cached {
     process: u32,
@@ -30,22 +30,53 @@ thread_local! {
     static CACHED: RefCell<Option<Cached>> = const { RefCell::new(None) };
 }
 
-/// Runs `work` on a pool of `n_threads`, or of one thread per core. All use of rayon must be inside.
+/// Runs `work` on a pool of `n_threads`, or else of what the environment asks for, or else of one
+/// thread per core, which `usize::MAX` means too. All use of rayon must be inside.
 pub(crate) fn with_threads<T: Send>(
     n_threads: Option<usize>,
     work: impl FnOnce() -> T + Send,
 ) -> Result<T, Error> {
     let process = std::process::id();
+    let from_environment = |name| outermost(&std::env::var(name).ok()?);
+    let n_threads = n_threads.or_else(|| {
+        ["OMP_NUM_THREADS", "RAYON_NUM_THREADS"].into_iter().find_map(from_environment)
+    });
     let pool = CACHED.with_borrow_mut(|cached| {
         let usable = cached.as_ref().filter(|c| c.process == process && c.requested == n_threads);
         if let Some(pool) = usable.and_then(|c| c.pool.clone()) {
             return Ok(pool);
         }
-        let builder =
-            ThreadPoolBuilder::new().num_threads(n_threads.unwrap_or(0).min(MOST_THREADS));
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let sensible = n_threads.filter(|&count| count <= MOST_PER_CORE * cores);
+        let builder = ThreadPoolBuilder::new().num_threads(sensible.unwrap_or(cores));
         let pool = Rc::new(builder.build().map_err(|e| Error::Threads(e.to_string()))?);
         *cached = Some(Cached { process, requested: n_threads, pool: Some(Rc::clone(&pool)) });
         Ok::<_, Error>(pool)
     })?;
     Ok(pool.install(work))
+}
+
+/// OpenMP allows blanks, and a list with a count for each level of nesting.
+fn outermost(counts: &str) -> Option<usize> {
+    counts.split(',').next()?.trim().parse().ok().filter(|&count| count > 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_every_form_of_the_openmp_variable() {
+        let read = ["3", " 3 ", "+3", "3,1", "3 , 2,1", "", "0", "-2", "many"].map(outermost);
+        assert_eq!(read[..5], [Some(3); 5]);
+        assert_eq!(read[5..], [None; 4]);
+    }
+
+    #[test]
+    fn an_absurd_count_gets_the_cores() {
+        let cores = std::thread::available_parallelism().unwrap().get();
+        for (asked, given) in [(1, 1), (3, 3), (100_000, cores), (usize::MAX, cores)] {
+            assert_eq!(with_threads(Some(asked), rayon::current_num_threads).unwrap(), given);
+        }
+    }
 }
