@@ -1,16 +1,24 @@
-"""P-values from the differences between two networks under many relabellings of the rows."""
+"""P-values from the differences between two networks under many relabellings of the rows.
+
+The constants here decide where the test's power goes. Its level does not depend on them.
+"""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr
-from scipy.stats import rankdata
+from scipy.special import chdtrc, log_ndtr, logsumexp
 
 from ._inputs import Floats
 
 # Statistics this close are tied, whatever the order in which they were summed.
 _TIE = 1e-9
+# Most real differences lie on the few edges of the pooled graph, so they get most of the level.
+_SHARE_OF_EDGES = 0.75
+# Of one pair that differs much, many edges that differ a little, and one network being stronger.
+_WEIGHTS = (4, 1, 1)
+# A pair's variance over few permutations is noisy. The typical pair's counts as this many more.
+_PRIOR_PERMUTATIONS = 100
 
 
 class PValues(NamedTuple):
@@ -29,45 +37,44 @@ def p_values(observed: Floats, permuted: Callable[[], Iterable[Floats]], signs: 
     squares, count = observed**2, 1
     for block in permuted():
         squares, count = squares + np.sum(block**2, axis=0), count + len(block)
-    scale = np.maximum(np.sqrt(squares / count), _TIE)
+    squares += _PRIOR_PERMUTATIONS * np.median(squares) / count
+    scale = np.maximum(np.sqrt(squares / (count + _PRIOR_PERMUTATIONS)), _TIE)
     is_edge = signs != 0
-    # Most real differences lie on the few pooled edges, so these get as much of the level as all
-    # the other pairs together.
-    class_sizes = np.where(is_edge, is_edge.sum(), (~is_edge).sum())
+    n_edges, n_others = max(1, is_edge.sum()), max(1, (~is_edge).sum())
+    shares = np.where(is_edge, _SHARE_OF_EDGES / n_edges, (1 - _SHARE_OF_EDGES) / n_others)
 
-    def surprise(z: Floats) -> Floats:
-        return np.asarray(-log_ndtr(-np.abs(z)) - np.log(class_sizes))
+    def summarise(block: Floats) -> tuple[Floats, Floats]:
+        """Each pair's surprise, and the three statistics of each whole row."""
+        surprises = _surprise(block / scale) + np.log(shares)
+        spread = chdtrc(n_edges, np.sum((block / scale)[:, is_edge] ** 2, axis=1))
+        whole = logsumexp(surprises, axis=1), -np.log(spread + np.finfo(float).tiny), block @ signs
+        return surprises, np.column_stack(whole)
 
-    def summaries(block: Floats, surprises: Floats) -> Floats:
-        """One edge that differs much, many that differ a little, and a network that is stronger."""
-        spread = np.sum((block / scale)[:, is_edge] ** 2, axis=1)
-        return np.column_stack([surprises.max(axis=1), spread, np.abs(block @ signs)])
-
-    own = surprise(observed / scale)
-    weakest_first = np.argsort(own)
-    overall = [summaries(observed[None], own[None])]
+    (own,), statistics = summarise(observed[None])
+    weakest_first, rows = np.argsort(own), [statistics]
     alone, with_weaker = np.ones((2, len(observed)))
     for block in permuted():
-        surprises = surprise(block / scale)
-        overall.append(summaries(block, surprises))
+        surprises, statistics = summarise(block)
+        rows.append(statistics)
         alone += np.sum(surprises >= own - _TIE, axis=0)
         # Westfall and Young's step-down: a pair competes with those that look less different.
         rivals = np.maximum.accumulate(surprises[:, weakest_first], axis=1)
         with_weaker += np.sum(rivals >= own[weakest_first] - _TIE, axis=0)
     corrected = np.empty(len(observed))
     corrected[weakest_first] = np.maximum.accumulate(with_weaker[::-1])[::-1] / count
-    combined, separate = _combine(np.concatenate(overall))
-    # No edge is said to differ between networks that are not.
-    return PValues(combined, float(separate[-1]), corrected.clip(combined), alone / count)
+
+    pairs, spread, strength = np.concatenate(rows).T
+    strength = _surprise(strength / max(np.sqrt(np.mean(strength**2)), _TIE))
+    # The weighted harmonic mean of the nominal p-values, which the permutations then calibrate.
+    overall = _rank(logsumexp(np.column_stack([pairs, spread, strength]), axis=1, b=_WEIGHTS))
+    # No pair is said to differ between networks that are not.
+    return PValues(overall, _rank(strength), corrected.clip(overall), alone / count)
 
 
-def _combine(statistics: Floats) -> tuple[float, Any]:
-    """The first row's p-value by the most extreme of its statistics, and by each of them."""
-    statistics = np.round(statistics / _TIE) * _TIE
-    ranks = rankdata(-statistics, "max", axis=0)
-    best = ranks.min(axis=1)
-    # Each statistic has its own most extreme row. Without a tie-break none could reach 1 / count.
-    scores = (statistics - statistics.mean(axis=0)) / (statistics.std(axis=0) + _TIE)
-    margin = scores.max(axis=1)
-    as_extreme = (best < best[0]) | ((best == best[0]) & (margin >= margin[0]))
-    return float(as_extreme.mean()), ranks[0] / len(statistics)
+def _surprise(z: Floats) -> Floats:
+    """Minus the log of the two-sided normal p-value."""
+    return np.asarray(-log_ndtr(-np.abs(z)) - np.log(2))
+
+
+def _rank(statistics: Floats) -> float:
+    return float(np.mean(statistics >= statistics[0] - _TIE))
