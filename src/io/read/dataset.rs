@@ -5,9 +5,9 @@ use ndarray::{Array2, s};
 use super::design::Design;
 use super::error::{Notes, Result, count, refuse};
 use super::options::{Content, ReadOptions};
-use super::select::{self, Directory};
-use super::table::{Role, Table, submatrix, with_columns};
-use super::{format, square};
+use super::select;
+use super::table::{Table, submatrix, with_columns};
+use super::{format, missing, orientation, square};
 
 #[derive(Debug)]
 pub(crate) struct Dataset {
@@ -42,9 +42,13 @@ impl Dataset {
         if rows == 0 || columns == 0 {
             refuse!("the table is empty ({rows} x {columns}); check how it was saved");
         }
+        if !table.is_text {
+            let is_found = |code: &str| missing::blank_out(&mut table.values, code) > 0;
+            missing::apply_all(&missing::split(&options.na, |_| false), is_found, notes);
+        }
         let mut options = options.clone();
         if options.transpose {
-            table = transpose(table, &mut options, notes)?;
+            table = orientation::transpose(table, &mut options, notes)?;
         }
         let is_covariance = holds_covariance(&table, &options)?;
         if is_covariance && !options.design_lists().is_empty() {
@@ -56,12 +60,6 @@ impl Dataset {
             table.use_row_names();
             name_columns_after_rows(&mut table);
         }
-        if !is_covariance {
-            // Text readers have dealt with these already; arrays use codes such as -999 too.
-            for code in options.na.iter().filter_map(|code| code.parse::<f64>().ok()) {
-                table.values.mapv_inplace(|x| if x == code { f64::NAN } else { x });
-            }
-        }
         let names = select::unique_names(&table, notes);
         let design = Design::new(&table, &names, &options)?;
         let chosen = select::choose(&table, &names, design.columns(), &options, notes)?;
@@ -70,6 +68,9 @@ impl Dataset {
         } else {
             count_samples(&table, &chosen, &options, notes)?
         };
+        if !is_covariance && !options.transpose && options.input == Content::Auto {
+            orientation::hint(&table, notes);
+        }
         Ok(Self {
             is_covariance,
             names: chosen.iter().map(|&j| names[j].clone()).collect(),
@@ -202,32 +203,4 @@ fn ends_in_totals(values: &Array2<f64>, columns: &[usize]) -> bool {
         sum != 0.0 && (values[(last, j)] - sum).abs() <= 1e-4 * sum.abs()
     };
     last >= 5 && columns.len() >= 2 && columns.iter().all(is_total)
-}
-
-/// Turns rows into variables. Lists that name the file's columns act first, and leave `options`.
-fn transpose(mut table: Table, options: &mut ReadOptions, notes: &mut Notes) -> Result<Table> {
-    let names = table.column_names();
-    let directory = Directory::new(&names);
-    let (of_columns, of_rows) = (options.drop.iter().flat_map(|list| directory.items(list)))
-        .map(str::to_owned)
-        .partition(|item| table.names.is_some() && directory.find(item).is_some());
-    options.drop = of_rows;
-    let keep = std::mem::take(&mut options.keep);
-    if keep.is_empty() {
-        table.use_row_names();
-    }
-    let first = ReadOptions { drop: of_columns, keep, ..ReadOptions::default() };
-    let columns = select::choose(&table, &names, Vec::new(), &first, notes)?;
-
-    let values = with_columns(table.values, &columns).reversed_axes();
-    let role = |column: ndarray::ArrayView1<f64>| {
-        if column.iter().all(|x| x.is_nan()) { Role::Empty } else { Role::Variable }
-    };
-    Ok(Table {
-        roles: values.columns().into_iter().map(role).collect(),
-        values,
-        names: table.row_names.take(),
-        format: table.format + ", transposed",
-        ..table
-    })
 }

@@ -94,8 +94,8 @@ pub(crate) struct ReadOptions {
     /// Lines that start with #, %, ! or // are data, not comments
     #[arg(long)]
     pub no_comments: bool,
-    /// One more spelling of a missing value, such as -999; may be repeated
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    /// More spellings of a missing value, such as -999 or 7,8,9; may be repeated
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     pub na: Vec<String>,
     /// Whether a triangle includes its diagonal
     #[arg(long, value_enum)]

@@ -69,25 +69,32 @@ impl<'a> Directory<'a> {
     }
 }
 
-/// The columns' names, with a suffix on each repeat so that every edge names one pair.
+/// The columns' names, with V1, V2, ... by position for those that have none, and a suffix on each
+/// repeat so that every edge names one pair. The file's own names come first.
 pub(super) fn unique_names(table: &Table, notes: &mut Notes) -> Vec<String> {
-    let mut names = table.column_names();
+    let mut names = table.names.clone().unwrap_or_default();
+    names.resize(table.values.ncols(), String::new());
     let mut taken: HashSet<String> = names.iter().cloned().collect();
     let mut repeats: HashMap<String, usize> = HashMap::new();
     let mut renamed = Vec::new();
-    for name in &mut names {
-        let Some(suffix) = repeats.get_mut(name) else {
+    for (position, name) in (1..).zip(&mut names) {
+        let is_invented = name.is_empty();
+        if is_invented {
+            *name = format!("V{position}");
+        }
+        let is_free =
+            if is_invented { taken.insert(name.clone()) } else { !repeats.contains_key(name) };
+        if is_free {
             repeats.insert(name.clone(), 0);
             continue;
-        };
-        *name = loop {
-            *suffix += 1;
-            let candidate = format!("{name}.{suffix}");
-            if taken.insert(candidate.clone()) {
-                break candidate;
-            }
-        };
-        renamed.push(excerpt(name));
+        }
+        let mut suffix = repeats.get(name).copied().unwrap_or(0) + 1;
+        while !taken.insert(format!("{name}.{suffix}")) {
+            suffix += 1;
+        }
+        repeats.entry(name.clone()).and_modify(|last| *last = suffix);
+        *name = format!("{name}.{suffix}");
+        renamed.extend((!is_invented).then(|| excerpt(name)));
     }
     if !renamed.is_empty() {
         notes.push(format!("some names are repeated; the repeats are now {}", some_of(renamed)));

@@ -24,6 +24,12 @@ pub(super) enum Role {
     Faulty(String),
 }
 
+impl Role {
+    pub fn is_label(&self) -> bool {
+        matches!(self, Self::Text(_) | Self::Identifier(_))
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Table {
     /// NaN where a cell is missing or is not a number.
@@ -37,6 +43,8 @@ pub(super) struct Table {
     pub n_samples: Option<usize>,
     /// Whether the file stored one triangle of a symmetric matrix.
     pub is_triangle: bool,
+    /// Whether it was read as text, which has dealt with the codes of `--na`.
+    pub is_text: bool,
     /// How the file was read, such as "comma-separated, with a header".
     pub format: String,
 }
@@ -51,17 +59,9 @@ impl Table {
             labels: HashMap::new(),
             n_samples: None,
             is_triangle: false,
+            is_text: false,
             format: format.into(),
         }
-    }
-
-    /// Each column's name, with V1, V2, ... by position for those that have none.
-    pub fn column_names(&self) -> Vec<String> {
-        let name = |j: usize| match self.names.as_ref().and_then(|names| names.get(j)) {
-            Some(name) if !name.is_empty() => name.clone(),
-            _ => format!("V{}", j + 1),
-        };
-        (0..self.values.ncols()).map(name).collect()
     }
 
     /// The columns that hold measurements.
@@ -72,7 +72,7 @@ impl Table {
 
     /// Records that the rows are variables, so that the column that names them is not left out.
     pub fn use_row_names(&mut self) {
-        let is_label = |role: &&mut Role| matches!(role, Role::Text(_) | Role::Identifier(_));
+        let is_label = |role: &&mut Role| role.is_label();
         if let (Some(_), Some(role)) = (&self.row_names, self.roles.iter_mut().find(is_label)) {
             *role = Role::Ignored;
         }

@@ -3,6 +3,7 @@
 mod design;
 mod fuzz;
 mod matrices;
+mod misreads;
 mod text;
 
 use clap::Parser;

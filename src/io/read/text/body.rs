@@ -1,6 +1,6 @@
 //! Reading the rows of data, in parallel.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use memchr::memchr2;
@@ -29,6 +29,10 @@ pub(super) struct Body<'a> {
     /// For the columns that have words: how many, and the first.
     pub words: BTreeMap<usize, (usize, &'a str)>,
     pub marks: Marks<'a>,
+    /// The codes of `--na` that were met.
+    pub codes: BTreeSet<&'a str>,
+    /// Whether the first column holds names, whose marks say nothing about the numbers.
+    has_names: bool,
     comments: usize,
     /// The first quoted cell that runs over several lines.
     multiline: Option<&'a str>,
@@ -103,7 +107,8 @@ fn read_chunk<'a>(
     span: Range<usize>,
     values: &mut [f64],
 ) -> Body<'a> {
-    let (mut part, mut records) = (Body::default(), document.records(span));
+    let (mut part, mut records) =
+        (Body { has_names: layout.is_matrix, ..Body::default() }, document.records(span));
     while let Some(start) = records.begin_row() {
         let row =
             values[part.starts.len() * layout.width..].get_mut(..layout.width).unwrap_or_default();
@@ -166,8 +171,13 @@ impl<'a> Body<'a> {
     fn read_cell(&mut self, document: &Document, column: usize, cell: &Cell<'a>) -> f64 {
         match document.value(cell) {
             Value::Number(number) => {
-                self.marks.see(cell.text, &number);
+                if column > 0 || !self.has_names {
+                    self.marks.see(cell.text, &number);
+                }
                 return number.value;
+            }
+            Value::Missing if document.is_missing_code(cell.text.as_bytes()) => {
+                self.codes.insert(cell.text);
             }
             Value::Missing => {}
             Value::Word => {
@@ -186,6 +196,7 @@ impl<'a> Body<'a> {
             self.words.entry(column).or_insert((0, first)).0 += words;
         }
         self.marks.extend(&later.marks);
+        self.codes.extend(later.codes);
         self.comments += later.comments;
         self.multiline = self.multiline.or(later.multiline);
         self.end = later.end;

@@ -1,9 +1,7 @@
 //! The first rows of a text, and what a typical row of data looks like among them.
 
-use std::collections::HashSet;
-
 use super::document::Document;
-use super::number::Value;
+use super::number::{Value, boolean};
 use super::records::{Cell, Record};
 
 pub(super) fn first_records<'a>(document: &Document<'a>) -> Vec<Record<'a>> {
@@ -28,14 +26,6 @@ pub(super) struct Head<'a> {
     pub filled: usize,
     /// The columns that are mostly numbers.
     pub numeric: Vec<usize>,
-}
-
-/// Whether a row of numbers holds names.
-#[derive(PartialEq, Eq)]
-pub(super) enum Verdict {
-    Names,
-    Data,
-    Unclear,
 }
 
 impl<'a> Head<'a> {
@@ -69,7 +59,10 @@ impl<'a> Head<'a> {
             || (record.cells.len() >= self.filled && record.filled() <= self.cells)
     }
 
-    fn numeric_cells<'r>(&'r self, record: &'r Record<'a>) -> impl Iterator<Item = &'r Cell<'a>> {
+    pub fn numeric_cells<'r>(
+        &'r self,
+        record: &'r Record<'a>,
+    ) -> impl Iterator<Item = &'r Cell<'a>> {
         let shift = usize::from(self.lacks_corner(record) && self.numeric.first() != Some(&0));
         self.numeric.iter().filter_map(move |&j| record.cells.get(j - shift))
     }
@@ -80,56 +73,19 @@ impl<'a> Head<'a> {
     }
 
     pub fn is_names(&self, record: &Record<'a>) -> bool {
-        let (numbers, words) = tally(&self.document, self.numeric_cells(record));
-        // Beside other names, NA is a name too: sodium, or negative affect.
+        // Beside other names, "true" is a name too, and so is NA: sodium, or negative affect.
+        let cells = self.numeric_cells(record).filter(|cell| boolean(cell.text).is_none());
+        let (numbers, words) = tally(&self.document, cells);
         let filled = self.numeric_cells(record).filter(|cell| !cell.text.is_empty()).count();
         words > numbers && 2 * (filled - numbers) >= self.numeric.len() && self.fits(record)
     }
 
-    /// Judges the row at `index`, which is made of numbers: years, gene numbers, or 0, 1, 2.
-    pub fn judge_numbers(&self, index: usize) -> Verdict {
-        let (record, below) = (&self.records[index], &self.records[index + 1..]);
-        let cells_below = || below.iter().flat_map(|record| self.numeric_cells(record));
-        let number = |cell: &Cell| self.document.number(cell);
-        if below.is_empty() {
-            return Verdict::Data;
-        }
-        if self.numeric_cells(record).all(|c| c.is_quoted) && !cells_below().any(|c| c.is_quoted) {
-            return Verdict::Names;
-        }
-        let values: Vec<f64> = self.numeric_cells(record).filter_map(number).collect();
-        let first_below: HashSet<&str> = below.iter().map(|record| record.cells[0].text).collect();
-        let is_counter = |(k, record): (usize, &Record)| number(&record.cells[0]) == Some(k as f64);
-        let has_row_names = first_below.len() == below.len()
-            && (self.numeric.first() != Some(&0) || below.iter().enumerate().all(is_counter));
-        if record.cells[0].text.is_empty() && has_row_names {
-            return Verdict::Names;
-        }
-        let distinct: HashSet<u64> = values.iter().map(|x| x.to_bits()).collect();
-        if values.len() < 2
-            || distinct.len() < values.len()
-            || values.iter().any(|x| x.fract() != 0.0)
-        {
-            return Verdict::Data;
-        }
-        let (mut whole, mut all) = (0, 0);
-        for value in cells_below().filter_map(number) {
-            (whole, all) = (whole + usize::from(value.fract() == 0.0), all + 1);
-        }
-        let stands_out = 5 * whole < all;
-        let counts_up = values.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
-        let (first, length) = (values[0], values.len());
-        let is_index = counts_up && (first == 0.0 || first == 1.0);
-        let has_blank_corner = record.cells[0].text.is_empty();
-        if is_index && (stands_out || length >= 8 || has_blank_corner) {
-            Verdict::Names
-        } else if (stands_out && length >= 3)
-            || (counts_up && (length >= 5 || (first == 0.0 && length >= 3) || first >= 1900.0))
-        {
-            Verdict::Unclear
-        } else {
-            Verdict::Data
-        }
+    /// Whether the row has a blank corner, and names that the rows below repeat in order.
+    pub fn heads_matrix(&self, index: usize) -> bool {
+        let (cells, below) = (&self.records[index].cells, &self.records[index + 1..]);
+        cells[0].text.is_empty()
+            && (1..cells.len()).contains(&below.len())
+            && below.iter().zip(&cells[1..]).all(|(row, name)| row.cells[0].text == name.text)
     }
 }
 

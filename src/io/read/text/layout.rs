@@ -4,15 +4,20 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::document::Document;
-use super::head::{Head, Verdict};
+use super::first_row::{FirstRow, Verdict};
+use super::head::Head;
 use super::number::Value;
 use super::records::{Cell, Record};
 use crate::io::read::error::{Notes, Result, count, refuse, some_of};
-use crate::io::read::options::Delimiter;
+use crate::io::read::options::{Content, Delimiter};
 
 pub(super) struct Layout {
     /// One for each column; blank where the header has none.
     pub names: Option<Vec<String>>,
+    /// Where the titles and remarks above the table end.
+    pub preamble_end: usize,
+    /// Whether the first column repeats the names, which may then be anything.
+    pub is_matrix: bool,
     pub body: Range<usize>,
     pub width: usize,
     /// The cells that every row must have. The rest of the width is trailing separators.
@@ -25,7 +30,9 @@ pub(super) struct Layout {
 pub(super) fn detect<'a>(document: &Document<'a>, notes: &mut Notes) -> Result<Option<Layout>> {
     let Some(head) = Head::new(document) else { return Ok(None) };
     let records = &head.records;
-    let (header, first) = match (document.options.header, document.options.no_header) {
+    let is_matrix = !document.options.no_header && head.heads_matrix(0);
+    let (header, mut first) = match (document.options.header, document.options.no_header) {
+        _ if is_matrix => (Some(0), 1),
         (true, _) => {
             let index = records.iter().position(|record| head.fits(record)).unwrap_or(0);
             (Some(index), index + 1)
@@ -33,6 +40,10 @@ pub(super) fn detect<'a>(document: &Document<'a>, notes: &mut Notes) -> Result<O
         (_, true) => (None, 0),
         _ => find_header(document, &head, notes)?,
     };
+    if header.is_some() && !is_matrix {
+        first = after_codes(document, &head, first, notes);
+    }
+    let upper = header.and_then(|index| records[..index].last());
     let skipped: Vec<usize> = (0..first).filter(|&index| Some(index) != header).collect();
     if !skipped.is_empty() {
         let lines = some_of(skipped.iter().map(|&index| document.cite(&records[index].span)));
@@ -44,7 +55,11 @@ pub(super) fn detect<'a>(document: &Document<'a>, notes: &mut Notes) -> Result<O
         None if document.options.no_header => None,
         None => commented_header(document, &head, start, notes),
     };
+    let preamble_end = header.as_ref().map_or(start, |header| header.span.start);
     let mut names = header.map(|header| names(document, &head, &header, first)).transpose()?;
+    if let (Some(names), Some(upper)) = (&mut names, upper) {
+        fill_from_above(names, upper, preamble_end, &head);
+    }
     let needed = names.as_ref().map_or(0, Vec::len).max(head.filled);
     let width = needed.max(head.cells);
     names.iter_mut().for_each(|names| names.resize(width, String::new()));
@@ -53,7 +68,36 @@ pub(super) fn detect<'a>(document: &Document<'a>, notes: &mut Notes) -> Result<O
         records[first..].iter().any(|r| r.cells.get(j).is_some_and(|cell| !cell.text.is_empty()))
     };
     let label_column = (0..needed).find(is_used).unwrap_or(0);
-    Ok(Some(Layout { names, body: start..document.text.len(), width, needed, label_column }))
+    let body = start..document.text.len();
+    Ok(Some(Layout { names, preamble_end, is_matrix, body, width, needed, label_column }))
+}
+
+/// The first row from `first` on that does not hold codes for the columns.
+fn after_codes(document: &Document, head: &Head, mut first: usize, notes: &mut Notes) -> usize {
+    let is_detected = document.options.input == Content::Auto && !document.options.transpose;
+    while is_detected && let Some(row) = FirstRow::new(document, head, first) {
+        let verdict = row.as_codes();
+        let line = || document.cite(&head.records[first].span);
+        if verdict == Verdict::Odd {
+            notes
+                .push(format!("{} is unlike the rows below; remove it if it is no sample", line()));
+        }
+        if verdict != Verdict::NotData {
+            break;
+        }
+        notes.push(format!("took {} as codes, not as a sample; --input data keeps it", line()));
+        first += 1;
+    }
+    first
+}
+
+/// A name in a cell merged over two rows is saved in the upper one.
+fn fill_from_above(names: &mut [String], upper: &Record, header_start: usize, head: &Head) {
+    let is_title = upper.cells.iter().filter(|cell| !cell.text.is_empty()).count() < 2;
+    if !is_title && header_start <= upper.span.end + 2 && upper.cells.len() == head.cells {
+        let blanks = names.iter_mut().zip(&upper.cells).filter(|(name, _)| name.is_empty());
+        blanks.for_each(|(name, cell)| *name = cell.name());
+    }
 }
 
 /// The index of the header, if there is one, and of the first row of data.
@@ -73,7 +117,8 @@ fn find_header(
         let is_adjacent = |k: usize| records[k + 1].span.start - records[k].span.end <= 2;
         let is_joined = |&k: &usize| head.is_names(&records[k]) && is_adjacent(k);
         let top = (0..last).rev().take_while(is_joined).last().unwrap_or(last);
-        let header = (top..=last).rev().max_by_key(|&k| variety(&records[k])).unwrap_or(last);
+        let variety = |&k: &usize| variety(&records[k], records[top..k].last());
+        let header = (top..=last).rev().max_by_key(variety).unwrap_or(last);
         let has_numbers = |&k: &usize| document.has_numbers(&records[k]);
         return Ok((Some(header), (header + 1..=last).find(has_numbers).unwrap_or(last + 1)));
     }
@@ -90,9 +135,14 @@ fn find_header(
         refuse!("{}", mismatch(document, head, title));
     }
     let Some(record) = records.get(first) else { return Ok((None, first)) };
-    match head.judge_numbers(first) {
+    match FirstRow::new(document, head, first).map_or(Verdict::Data, |row| row.as_names()) {
         Verdict::Data => Ok((None, first)),
-        Verdict::Names => {
+        Verdict::Odd => {
+            let line = document.cite(&record.span);
+            notes.push(format!("{line} is unlike the rows below; if it holds names, use --header"));
+            Ok((None, first))
+        }
+        Verdict::NotData => {
             let line = document.cite(&record.span);
             notes.push(format!("took {line} as names; --no-header makes it data"));
             Ok((Some(first), first + 1))
@@ -104,8 +154,13 @@ fn find_header(
     }
 }
 
-fn variety(record: &Record) -> usize {
-    let texts = record.cells.iter().map(|cell| cell.text);
+/// The number of different names. Gaps in the row above show merged cells, which may hold some.
+fn variety(record: &Record, upper: Option<&Record>) -> usize {
+    let is_blank = |cell: &&Cell| cell.text.is_empty();
+    let upper = upper.map_or(&[][..], |upper| &upper.cells);
+    let has_gaps = upper.iter().skip_while(is_blank).any(|cell| is_blank(&cell));
+    let merged = upper.iter().zip(&record.cells).filter(|(_, cell)| has_gaps && is_blank(cell));
+    let texts = record.cells.iter().chain(merged.map(|(upper, _)| upper)).map(|cell| cell.text);
     texts.filter(|text| !text.is_empty()).collect::<HashSet<_>>().len()
 }
 

@@ -1,5 +1,6 @@
 //! Deciding the decimal mark from all the numbers of a file.
 
+use super::choices::is_list;
 use super::document::Document;
 use super::number::{Mark, Number};
 use crate::io::read::error::{Notes, Result, excerpt, refuse};
@@ -64,6 +65,12 @@ impl<'a> Marks<'a> {
         // Semicolons are the custom where points separate thousands.
         let doubts_points = document.delimiter == Delimiter::Semicolon;
         match (self.sure, self.unsure) {
+            // The lists become words, which leave their column out or are reported.
+            ([Some(_), Some(comma)], _)
+                if is_list(comma) && (!doubts_points || !comma.ends_with(",5")) =>
+            {
+                Ok(Some(Decimal::Point))
+            }
             ([Some(point), Some(comma)], _) => refuse!(
                 "{} has a decimal point, but {} has a decimal comma; correct one, or set --decimal",
                 cite(point),

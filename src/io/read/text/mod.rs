@@ -1,10 +1,13 @@
 //! Reading delimited text, as people and programs really write it.
 
 mod body;
+mod choices;
+mod codes;
 mod columns;
 mod delimiter;
 mod document;
 mod encoding;
+mod first_row;
 mod footer;
 mod head;
 mod layout;
@@ -32,10 +35,12 @@ pub(super) fn read(text: &str, options: &ReadOptions, notes: &mut Notes) -> Resu
         Document { text, start, delimiter: Delimiter::Comma, decimal: options.decimal, options };
     document.delimiter =
         options.delimiter.or(declared).unwrap_or_else(|| delimiter::detect(document));
+    let with_codes = ReadOptions { na: codes::given(&document), ..options.clone() };
+    document.options = &with_codes;
     if options.input != Content::Data
         && let Some(table) = triangle::read(&document, notes)?
     {
-        return Ok(table);
+        return Ok(Table { is_text: true, ..table });
     }
 
     let Some(mut layout) = layout::detect(&document, notes)? else {
@@ -48,6 +53,7 @@ pub(super) fn read(text: &str, options: &ReadOptions, notes: &mut Notes) -> Resu
         document.decimal = Some(decimal);
         body = body::read(&document, &layout)?;
     }
+    codes::apply(&document, &layout, &mut body, !options.na.iter().any(String::is_empty), notes);
     body.report(&document, notes);
     let shape = if layout.names.is_some() { "with a header" } else { "without a header" };
     let commas = if body.marks.has_decimal_commas() { ", decimal commas" } else { "" };

@@ -5,6 +5,9 @@ use crate::io::read::options::Decimal;
 const MISSING: [&str; 14] = [
     "", "na", "n/a", "n.a.", "nan", "-nan", "+nan", "null", "none", "<na>", "#n/a", ".", "?", "\\n",
 ];
+/// As programs write them, and spreadsheets in English, German, French, Spanish and Italian.
+const TRUE: [&str; 5] = ["true", "wahr", "vrai", "verdadero", "vero"];
+const FALSE: [&str; 4] = ["false", "falsch", "faux", "falso"];
 const CURRENCIES: [char; 4] = ['$', '€', '£', '¥'];
 /// Besides the mark that is not the decimal one, these may stand between thousands.
 const GAPS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
@@ -90,11 +93,15 @@ pub(super) fn is_unsure(number: &[u8], at: usize) -> bool {
     number.len() == at + 4 && is_first_group(&number[sign..at]) && is_digits(&number[at + 1..])
 }
 
-/// Numbers as spreadsheets and typesetters show them: `−1`, `(1.5)`, `1.5-`, `$1,200`, `12%`.
+/// Numbers as spreadsheets and typesetters show them: `−1`, `(1.5)`, `1.5-`, `$1,200`, `12%`, `TRUE`.
 #[cold]
 fn decorated(text: &str, decimal: Option<Decimal>) -> Option<Number> {
     if text.chars().next()?.is_alphabetic() {
-        return None;
+        return boolean(text).map(|value| Number {
+            value,
+            mark: Mark::Nothing,
+            is_decorated: true,
+        });
     }
     let ascii = |c: char| match c {
         '−' | '–' => '-',
@@ -122,6 +129,11 @@ fn decorated(text: &str, decimal: Option<Decimal>) -> Option<Number> {
         })?;
     let value = if percent.is_some() { value / 100.0 } else { value };
     Some(Number { value: if negated.is_some() { -value } else { value }, mark, is_decorated: true })
+}
+
+pub(super) fn boolean(text: &str) -> Option<f64> {
+    let is_among = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    if is_among(&TRUE) { Some(1.0) } else { is_among(&FALSE).then_some(0.0) }
 }
 
 /// A number with separators between its thousands.
