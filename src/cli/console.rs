@@ -1,6 +1,6 @@
 //! Standard output for results; standard error for everything else.
 
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
@@ -9,12 +9,15 @@ use serde_json::Value;
 
 use super::failure::{Failure, with_flags};
 use crate::api::words;
+use crate::io::write::printable;
 use crate::{Monitor, Notice, Progress, Stage};
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is not a failure.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
+    let (mut bytes, mut out) = (Vec::new(), io::stdout().lock());
+    // Names come from files, and even a pipe may end on a terminal.
+    let text = write(&mut bytes).map(|()| printable(&String::from_utf8_lossy(&bytes)));
+    match text.and_then(|text| out.write_all(text.as_bytes())).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::input(format!("cannot write to standard output: {error}")))
         }

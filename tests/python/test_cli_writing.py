@@ -1,8 +1,11 @@
 """Other libraries read what the command writes, and a failure harms nothing."""
 
 import io
+import json
 import os
+import shutil
 import subprocess
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
@@ -10,7 +13,7 @@ import pandas as pd
 import pytest
 import scipy.io
 
-from cli_support import COMMAND, WINE, report, run
+from cli_support import COMMAND, WINE, pairs, report, run
 
 AWKWARD = ['a "b", c', "x<y & z>", "=1+1", "007", "é;漢", "two\nlines", "#1", "back\\", "-x", "NA"]
 
@@ -52,6 +55,7 @@ def test_networkx_reads_the_graph_with_its_names(capfd, tmp_path, awkward):
     assert not graph.is_directed()
     assert graph.number_of_edges() == len(result["edges"]) > 10
     for edge in result["edges"]:
+        edge["distance"] = 1 / abs(edge["partial_correlation"])
         assert graph.edges[edge.pop("source"), edge.pop("target")] == edge
 
 
@@ -73,14 +77,59 @@ def test_dot_quotes_every_name(capfd, tmp_path, awkward):
     assert text.startswith('graph {\n  "a \\"b\\", c";\n  "x<y & z>";\n')
     assert '  "back\\\\";\n' in text
     assert text.count('" -- "') == len(result["edges"])
+    distances = [float(part.split('"')[0]) for part in text.split('distance="')[1:]]
+    assert distances == [1 / abs(edge["partial_correlation"]) for edge in result["edges"]]
 
 
-def test_awkward_names_come_back_in(capfd, tmp_path, awkward):
-    precision, edges = tmp_path / "p.csv", tmp_path / "g.csv"
-    run(capfd, "fit", awkward, "-o", precision, "--edges", edges)
-    assert "by position" not in run(capfd, "certify", awkward, precision).err
-    required = report(capfd, "fit", awkward, "--lambda", 100, "--require", edges)
-    assert required["n_edges"] == len(read_csv(edges))
+NAMINGS = {
+    "awkward": AWKWARD,
+    "numbers": ["400", "410", "420", "430"],
+    "counter": ["1", "2", "3", "4"],
+    "spellings": ["1,5", "2.5", "12%", "1,234", "True", "-3"],
+    "reserved": ["source", "target", "date", "id", "Total", "Unnamed: 0", "Q1:"],
+    "markup": ["%fat", "% change", "a&amp;b", "<b>", "a\x1b[31m", "\\N", "x\x9by", "a -- b"],
+}
+
+
+def write_named(path, names):
+    samples = np.random.default_rng(0).standard_normal((200, len(names))).cumsum(axis=1)
+    pd.DataFrame(samples, columns=names).to_csv(path, index=False)
+    return [path, "--header", "--keep", f"1:{len(names)}"]
+
+
+@pytest.mark.parametrize("naming", NAMINGS)
+def test_whatever_is_written_is_read_back_by_name(capfd, tmp_path, naming):
+    names = NAMINGS[naming]
+    data = write_named(tmp_path / "x.csv", names)
+    turned = [*data, *(f"--columns={k}" for k in range(len(names), 0, -1))]
+    graphs = [tmp_path / f"g.{kind}" for kind in ["tsv", "graphml", "dot"]]
+    for kind, graph in zip(["csv", "tsv", "mtx"], graphs, strict=True):
+        fit = report(capfd, "fit", *data, "-o", tmp_path / f"p.{kind}", "--edges", graph)
+        certificate = report(capfd, "certify", *turned, tmp_path / f"p.{kind}")
+        assert certificate["objective"] == pytest.approx(fit["objective"])
+        assert report(capfd, "fit", tmp_path / f"p.{kind}", "-n", 99)["names"] == names
+    (tmp_path / "g.csv").write_bytes(run(capfd, "fit", *data).out.encode())
+    (tmp_path / "g.json").write_text(json.dumps(fit))
+    assert fit["n_edges"] >= len(names) - 1
+    for graph in tmp_path.glob("g.*"):
+        required = report(capfd, "fit", *turned, "--lambda", 100, "--require", graph)
+        assert pairs(required) == pairs(fit), graph
+
+
+def test_no_control_character_is_printed(capfd, tmp_path):
+    data = write_named(tmp_path / "x.csv", NAMINGS["markup"])
+    for flags in [[], ["--json"]]:
+        result = run(capfd, "fit", *data, *flags)
+        assert "a\\u001b[31m" in result.out
+        assert (result.out + result.err).replace("\n", "").isprintable()
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
+def test_graphviz_draws_names_as_they_are(capfd, tmp_path):
+    names = ["%fat", "% change", "a&amp;b", "<b>", "\\N", 'a "b"', "back\\"]
+    run(capfd, "fit", *write_named(tmp_path / "x.csv", names), "--edges", tmp_path / "g.dot")
+    picture = ElementTree.fromstring(subprocess.check_output(["dot", "-Tsvg", tmp_path / "g.dot"]))
+    assert sorted(text.text for text in picture.findall(".//{*}text")) == sorted(names)
 
 
 def test_a_failed_run_leaves_old_files_alone(capfd, tmp_path):

@@ -105,7 +105,19 @@ impl<'a> Reader<'a> {
         if let Some(pair) = entries.windows(2).find(|e| (e[0].0, e[0].1) == (e[1].0, e[1].1)) {
             refuse!("entry ({}, {}) is given twice; keep one", pair[0].0 + 1, pair[0].1 + 1);
         }
-        Ok(Parsed::Sparse(Entries { shape: self.shape, is_symmetric: self.is_symmetric, entries }))
+        let Self { shape, is_symmetric, .. } = *self;
+        Ok(Parsed::Sparse(Entries { shape, is_symmetric, entries, names: self.names() }))
+    }
+
+    /// The names in comments such as `% 1 "age"`, if every column has one.
+    fn names(&self) -> Option<Vec<String>> {
+        let lines = self.text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+        let mut names = Vec::new();
+        for comment in lines.map_while(|line| line.strip_prefix('%')) {
+            let name = comment.strip_prefix(&format!(" {} ", names.len() + 1));
+            names.extend(name.and_then(|name| serde_json::from_str::<String>(name).ok()));
+        }
+        (names.len() == self.shape.1).then_some(names)
     }
 
     fn entry(&self, line: &str) -> Result<(usize, usize, f64)> {

@@ -5,9 +5,11 @@
 
 mod dataset;
 mod design;
+mod dot;
 mod elements;
 mod error;
 mod format;
+mod graphml;
 mod matlab;
 mod matrix_market;
 mod memory;

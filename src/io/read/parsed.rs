@@ -16,7 +16,10 @@ impl Parsed {
     pub fn into_table(self) -> Result<Table> {
         match self {
             Self::Table(table) => Ok(table),
-            Self::Sparse(entries) => Ok(Table::of_numbers(entries.to_dense()?, "MatrixMarket")),
+            Self::Sparse(entries) => {
+                let table = Table::of_numbers(entries.to_dense()?, "MatrixMarket");
+                Ok(Table { names: entries.names, ..table })
+            }
         }
     }
 }
@@ -27,6 +30,7 @@ pub(super) struct Entries {
     /// Whether each entry, all on or below the diagonal, also stands for its mirror image.
     pub is_symmetric: bool,
     pub entries: Vec<(usize, usize, f64)>,
+    pub names: Option<Vec<String>>,
 }
 
 impl Entries {

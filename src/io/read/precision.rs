@@ -19,24 +19,47 @@ pub(crate) fn read_precision(
         diagonal: Some(Diagonal::Present),
         ..ReadOptions::default()
     };
-    let table = match format::parse(bytes, &options, notes)? {
-        Parsed::Sparse(entries) => return from_entries(entries),
-        Parsed::Table(table) => table,
-    };
-    let matrix = Dataset::from_table(table, &options, notes)?;
-    let mut order: Vec<usize> = (0..matrix.names.len()).collect();
-    let directory = Directory::new(&data.names);
-    let places: Vec<_> = matrix.names.iter().map(|name| directory.find(name)).collect();
-    if matrix.has_names && data.has_names {
-        match places.iter().position(Option::is_none) {
-            None => order.sort_by_key(|&k| places[k]),
-            Some(_) if places.iter().all(Option::is_none) => {
-                notes.push("its names are not those of the data; matched them by position".into());
-            }
-            Some(k) => refuse!("{}", directory.unknown(&matrix.names[k])),
+    match format::parse(bytes, &options, notes)? {
+        Parsed::Sparse(mut entries) => {
+            let names = entries.names.take();
+            let matrix = from_entries(entries)?;
+            let order = order(names.as_deref(), matrix.size(), data, notes)?;
+            let mut place = vec![0; order.len()];
+            order.iter().enumerate().for_each(|(to, &from)| place[from] = to);
+            Ok(SparseSymmetric::new(
+                order.iter().map(|&k| matrix.diagonal()[k]).collect(),
+                matrix.upper().iter().map(|&(i, j, value)| (place[i], place[j], value)).collect(),
+            ))
+        }
+        Parsed::Table(table) => {
+            let matrix = Dataset::from_table(table, &options, notes)?;
+            let names = matrix.has_names.then_some(&matrix.names[..]);
+            let order = order(names, matrix.names.len(), data, notes)?;
+            Ok(SparseSymmetric::from_dense(table::submatrix(matrix.values, &order, &order))?)
         }
     }
-    Ok(SparseSymmetric::from_dense(table::submatrix(matrix.values, &order, &order))?)
+}
+
+/// The matrix's rows, sorted as their variables are in `data`.
+fn order(
+    names: Option<&[String]>,
+    size: usize,
+    data: &Dataset,
+    notes: &mut Notes,
+) -> Result<Vec<usize>> {
+    let mut order: Vec<usize> = (0..size).collect();
+    let Some(names) = names else { return Ok(order) };
+    let directory = Directory::new(&data.names);
+    let places: Vec<_> = names.iter().map(|name| directory.find(name)).collect();
+    match places.iter().position(Option::is_none) {
+        None => order.sort_by_key(|&k| places[k]),
+        Some(_) if !data.has_names => {}
+        Some(_) if places.iter().all(Option::is_none) => {
+            notes.push("its names are not those of the data; matched them by position".into());
+        }
+        Some(k) => refuse!("{}", directory.unknown(&names[k])),
+    }
+    Ok(order)
 }
 
 fn from_entries(file: Entries) -> Result<SparseSymmetric> {

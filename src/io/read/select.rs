@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::error::{Notes, Result, excerpt, refuse, some_of};
 use super::options::ReadOptions;
 use super::table::{Role, Table};
+use crate::io::write::unescape;
 
 /// Finds variables by name.
 pub(super) struct Directory<'a> {
@@ -19,7 +20,7 @@ impl<'a> Directory<'a> {
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.positions.get(name).copied()
+        self.positions.get(name).or_else(|| self.positions.get(unescape(name).as_str())).copied()
     }
 
     /// Says that `name` is unknown, and what may have been meant.

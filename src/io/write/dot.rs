@@ -2,6 +2,7 @@
 
 use std::io::{Result, Write};
 
+use super::printable::printable;
 use crate::Edge;
 
 /// Blue and vermilion, which colour-blind readers can tell apart.
@@ -9,17 +10,25 @@ const POSITIVE: &str = "#0072B2";
 const NEGATIVE: &str = "#D55E00";
 
 pub(super) fn graph(out: &mut dyn Write, edges: &[Edge], names: &[&str]) -> Result<()> {
-    let escape = |name: &&str| name.replace('\\', "\\\\").replace('"', "\\\"");
+    let escape = |name: &&str| printable(name).replace('\\', "\\\\").replace('"', "\\\"");
     let ids: Vec<String> = names.iter().map(escape).collect();
     writeln!(out, "graph {{")?;
-    ids.iter().try_for_each(|id| writeln!(out, "  \"{id}\";"))?;
+    for id in &ids {
+        // Graphviz takes a leading % for one of its own names, and decodes entities such as &amp;.
+        if id.starts_with('%') || id.split_once('&').is_some_and(|(_, rest)| rest.contains(';')) {
+            writeln!(out, "  \"{id}\" [label=\"{}\"];", id.replace('&', "&amp;"))?;
+        } else {
+            writeln!(out, "  \"{id}\";")?;
+        }
+    }
     for &Edge { source, target, partial_correlation, precision } in edges {
         writeln!(
             out,
             "  \"{}\" -- \"{}\" [partial_correlation=\"{partial_correlation:?}\", \
-             precision=\"{precision:?}\", color=\"{}\", penwidth={:.2}];",
+             precision=\"{precision:?}\", distance=\"{:?}\", color=\"{}\", penwidth={:.2}];",
             ids[source],
             ids[target],
+            partial_correlation.abs().recip(),
             if partial_correlation > 0.0 { POSITIVE } else { NEGATIVE },
             0.5 + 5.0 * partial_correlation.abs(),
         )?;

@@ -2,12 +2,14 @@
 
 use std::io::{Result, Write};
 
+use super::printable;
 use crate::Edge;
 
 const START: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="partial_correlation" for="edge" attr.name="partial_correlation" attr.type="double"/>
   <key id="precision" for="edge" attr.name="precision" attr.type="double"/>
+  <key id="distance" for="edge" attr.name="distance" attr.type="double"/>
   <graph edgedefault="undirected">"#;
 
 pub(super) fn graph(out: &mut dyn Write, edges: &[Edge], names: &[&str]) -> Result<()> {
@@ -22,6 +24,8 @@ pub(super) fn graph(out: &mut dyn Write, edges: &[Edge], names: &[&str]) -> Resu
             edge.partial_correlation
         )?;
         writeln!(out, r#"      <data key="precision">{:?}</data>"#, edge.precision)?;
+        let distance = edge.partial_correlation.abs().recip();
+        writeln!(out, r#"      <data key="distance">{distance:?}</data>"#)?;
         writeln!(out, "    </edge>")?;
     }
     writeln!(out, "  </graph>\n</graphml>")
@@ -37,7 +41,7 @@ fn escape(name: &str) -> String {
             '"' => escaped.push_str("&quot;"),
             '\t' | '\n' | '\r' => escaped.push_str(&format!("&#{};", u32::from(c))),
             // XML has no way to hold these.
-            ..' ' | '\u{fffe}' | '\u{ffff}' => escaped.extend(c.escape_unicode()),
+            ..' ' | '\u{fffe}' | '\u{ffff}' => escaped.push_str(&printable::escape(c)),
             _ => escaped.push(c),
         }
     }

@@ -5,6 +5,7 @@ mod dot;
 mod graphml;
 mod matrix_market;
 mod npy;
+mod printable;
 mod rows;
 mod staged;
 
@@ -13,6 +14,8 @@ use std::path::Path;
 
 pub(super) use csv::FORMULA_STARTS;
 pub(super) use npy::NPY_MAGIC;
+pub(crate) use printable::printable;
+pub(super) use printable::unescape;
 pub(crate) use staged::{Replaced, Staged};
 
 use crate::{Fit, SparseSymmetric};

@@ -162,3 +162,22 @@ fn edge_lists_are_read_by_name() {
         assert!(pairs(file).unwrap_err().0.contains(phrase), "{file}");
     }
 }
+
+#[test]
+fn graphs_are_read_or_refused() {
+    let names = ["a", "b", "target"].map(String::from);
+    let pairs = |file: &str| read_pairs(file.as_bytes(), None, &names, &mut Notes::new());
+    for file in [
+        "Source,Target\na,b\nb,target",
+        "strict graph G {\n // a -- target\n a -- b -- \"target\" [label=\"a -- target\"] }",
+        "<graphml><graph><edge source='b' target='a'/><edge target='b' source='target'/></graph></graphml>",
+    ] {
+        assert_eq!(pairs(file).unwrap(), [(0, 1), (1, 2)], "{file}");
+        for end in 0..file.len() - 1 {
+            let cut = pairs(&file[..end]);
+            assert!(file.starts_with('S') || end < 30 || cut.is_err(), "{}", &file[..end]);
+        }
+    }
+    assert!(pairs("graph { a -- { b target } }").unwrap_err().0.contains("a -- b"));
+    assert!(pairs("graph { a -- z }").unwrap_err().0.contains("'z'"));
+}

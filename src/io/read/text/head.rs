@@ -69,7 +69,7 @@ impl<'a> Head<'a> {
 
     pub fn is_data(&self, record: &Record<'a>) -> bool {
         let (numbers, words) = tally(&self.document, self.numeric_cells(record));
-        numbers > words && 2 * numbers > self.numeric.len()
+        numbers > words && 2 * numbers > self.numeric.len() && !self.is_names(record)
     }
 
     pub fn is_names(&self, record: &Record<'a>) -> bool {
