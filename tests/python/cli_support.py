@@ -5,6 +5,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from l0precision import _core
 
 WINE = Path(__file__).parents[2] / "examples" / "wine_red.csv"
@@ -31,3 +33,12 @@ def report(capfd, *arguments, status=0):
 
 def pairs(report):
     return {frozenset((edge["source"], edge["target"])) for edge in report["edges"]}
+
+
+def assert_reads_as(capfd, path, covariance, *flags):
+    """Without a penalty the estimate is the inverse, which depends on every number."""
+    output = path.with_name("precision.npy")
+    result = report(capfd, "fit", path, "--lambda", 0, "-o", output, *flags)
+    expected = np.linalg.inv(covariance)
+    np.testing.assert_allclose(np.load(output), expected, atol=1e-5 * expected.max())
+    return result

@@ -12,21 +12,12 @@ import scipy.io
 import scipy.sparse
 import xlwt
 
-from cli_support import COMMAND, report, run
+from cli_support import COMMAND, assert_reads_as, report, run
 
 # Whole numbers up to 100, which every type below holds exactly.
 X = np.random.default_rng(0).integers(0, 20, (60, 5)).cumsum(axis=1).astype(float)
 FRAME = pd.DataFrame(X / 8, columns=list("abcde"))
 S = np.cov(X, rowvar=False, bias=True)
-
-
-def assert_reads_as(capfd, path, covariance, *flags):
-    """Without a penalty the estimate is the inverse, which depends on every number."""
-    output = path.with_name("precision.npy")
-    result = report(capfd, "fit", path, "--lambda", 0, "-o", output, *flags)
-    expected = np.linalg.inv(covariance)
-    np.testing.assert_allclose(np.load(output), expected, atol=1e-5 * expected.max())
-    return result
 
 
 @pytest.mark.parametrize(
@@ -62,7 +53,7 @@ SAMPLE_WRITERS = {
     "savetxt.txt.gz": lambda path: np.savetxt(path, X, delimiter="\t"),
     "unnamed.csv": lambda path: pd.DataFrame(X).to_csv(path),
     "unnamed.xlsx": lambda path: pd.DataFrame(X).to_excel(path),
-    "unnamed.ods": lambda path: pd.DataFrame(X).to_excel(path),
+    "unnamed.ods": lambda path: pd.DataFrame(X).to_excel(path, engine="odf"),
     "old.xls": save_xls,
 }
 
@@ -163,18 +154,6 @@ def test_a_file_that_was_cut_short_is_refused(capfd, tmp_path, name):
     SAMPLE_WRITERS[name](path := tmp_path / name)
     path.write_bytes(path.read_bytes()[:-30])
     assert "cut short" in run(capfd, "fit", path, status=1).err
-
-
-def test_a_damaged_or_impossibly_large_workbook_is_refused(capfd, tmp_path):
-    save_xls(path := tmp_path / "x.xls")
-    # A string that claims to be longer than its record.
-    path.write_bytes(path.read_bytes().replace(b"\1\0\0e", b"\1\xff\xffe"))
-    assert "cannot be read" in run(capfd, "fit", path, status=1).err
-
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(path := tmp_path / "x.xlsx")
-    assert "limit" in run(capfd, "fit", path, status=1).err
 
 
 def test_a_sparse_logical_matrix(capfd, tmp_path):

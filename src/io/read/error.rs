@@ -1,5 +1,8 @@
 //! What a reader has to say: refusals, notes, and the phrases that they share.
 
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use crate::Error;
 
 /// Why a file was refused: the cause, then the cure.
@@ -29,6 +32,19 @@ impl From<Error> for FileError {
 impl From<std::io::Error> for FileError {
     fn from(error: std::io::Error) -> Self {
         Self(error.to_string())
+    }
+}
+
+/// Runs another library's reader, which may also panic on a damaged file.
+pub(super) fn guarded<T, E: Display>(
+    what: &str,
+    cure: &str,
+    read: impl FnOnce() -> std::result::Result<T, E>,
+) -> Result<T> {
+    match catch_unwind(AssertUnwindSafe(read)) {
+        Ok(Ok(found)) => Ok(found),
+        Ok(Err(cause)) => refuse!("{what} cannot be read ({cause}); {cure}"),
+        Err(_) => refuse!("{what} cannot be read (it is damaged); {cure}"),
     }
 }
 

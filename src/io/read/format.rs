@@ -5,10 +5,11 @@ use std::io::Cursor;
 use zip::ZipArchive;
 
 use super::error::{Notes, Result, refuse};
+use super::excel::{self, Excel};
 use super::options::ReadOptions;
 use super::parsed::Parsed;
 use super::table::Table;
-use super::{matlab, matrix_market, npy, npz, text, workbook};
+use super::{matlab, matrix_market, npy, npz, ods, text, workbook};
 use crate::io::write::NPY_MAGIC;
 
 const FROM_PANDAS: &str = "load it with pandas and save it with to_csv";
@@ -57,13 +58,16 @@ pub(super) fn parse(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> R
         let Ok(archive) = ZipArchive::new(Cursor::new(bytes)) else {
             refuse!("this zip archive (.xlsx or .npz) is damaged or cut short; copy it again");
         };
-        if ["[Content_Types].xml", "mimetype"].iter().any(|n| archive.index_for_name(n).is_some()) {
-            workbook::read(bytes, options, notes)?
+        let holds = |name| archive.index_for_name(name).is_some();
+        if holds("[Content_Types].xml") {
+            workbook::read(Excel::open(bytes, holds("xl/workbook.bin"))?, options, notes)?
+        } else if holds("mimetype") {
+            workbook::read(ods::open(archive)?, options, notes)?
         } else {
             npz::read(archive, wanted)?
         }
-    } else if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        workbook::read(bytes, options, notes)?
+    } else if bytes.starts_with(excel::OLD_MAGIC) {
+        workbook::read(Excel::open(bytes, true)?, options, notes)?
     } else {
         let decoded = text::decode(bytes, options.encoding.as_deref(), notes)?;
         if matrix_market::has_banner(&decoded) {

@@ -40,14 +40,14 @@ pub(super) fn detect<'a>(document: &Document<'a>, notes: &mut Notes) -> Result<O
         (_, true) => (None, 0),
         _ => find_header(document, &head, notes)?,
     };
-    if header.is_some() && !is_matrix {
-        first = after_codes(document, &head, first, notes);
-    }
     let upper = header.and_then(|index| records[..index].last());
     let skipped: Vec<usize> = (0..first).filter(|&index| Some(index) != header).collect();
     if !skipped.is_empty() {
         let lines = some_of(skipped.iter().map(|&index| document.cite(&records[index].span)));
         notes.push(format!("skipped {lines} above the data"));
+    }
+    if header.is_some() && !is_matrix {
+        first = after_codes(document, &head, first, notes);
     }
     let start = records.get(first).map_or(document.text.len(), |record| record.span.start);
     let header = match header {
