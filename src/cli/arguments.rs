@@ -130,7 +130,7 @@ pub(super) struct OutputArguments {
 /// What every subcommand takes, so that one set of flags serves them all.
 #[derive(Args)]
 pub(super) struct JobArguments {
-    /// Samples or a covariance matrix: text, .gz, .xlsx, .npy, .npz, .mat or .mtx; - for standard input
+    /// Samples or a covariance matrix: text, .gz, .xlsx, .parquet, .npy, .npz, .mat or .mtx; - for standard input
     pub file: PathBuf,
     /// The extended BIC's gamma; more gives fewer edges
     #[arg(long, default_value_t = Settings::default().gamma, value_name = "G")]

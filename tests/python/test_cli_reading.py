@@ -1,12 +1,17 @@
 """Files that NumPy, SciPy, pandas and openpyxl wrote give the fit of the numbers in them."""
 
+import bz2
 import datetime
+import decimal
 import gzip
 import subprocess
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import scipy.io
 import scipy.sparse
@@ -55,6 +60,10 @@ SAMPLE_WRITERS = {
     "unnamed.xlsx": lambda path: pd.DataFrame(X).to_excel(path),
     "unnamed.ods": lambda path: pd.DataFrame(X).to_excel(path, engine="odf"),
     "old.xls": save_xls,
+    "pandas.parquet": lambda path: pd.DataFrame(X, np.arange(60) * 7 % 61 + 0.5).to_parquet(path),
+    "polars.parquet": lambda path: pl.DataFrame(X).write_parquet(path),
+    "gzip.parquet": lambda path: (8 * FRAME).to_parquet(path, compression="gzip", row_group_size=7),
+    "lz4.parquet": lambda path: (8 * FRAME).to_parquet(path, compression="lz4"),
 }
 
 
@@ -72,6 +81,7 @@ COVARIANCE_WRITERS = {
     "coordinate.mtx": lambda path: scipy.io.mmwrite(path, scipy.sparse.coo_array(S)),
     "tril.txt": lambda path: np.savetxt(path, np.tril(S)),
     "s.csv": lambda path: pd.DataFrame(S).to_csv(path),
+    "s.parquet": lambda path: pd.DataFrame(S, FRAME.columns, FRAME.columns)[::-1].to_parquet(path),
     "s.xlsx": lambda path: pd.DataFrame(S, FRAME.columns, FRAME.columns).to_excel(path),
 }
 
@@ -94,6 +104,37 @@ def test_covariance_matrices(capfd, tmp_path, name):
 def test_text_from_pandas(capfd, tmp_path, options):
     FRAME.to_csv(tmp_path / "x.csv", **options)
     assert assert_reads_as(capfd, tmp_path / "x.csv", S / 64)["names"] == list("abcde")
+
+
+def test_parquet_columns_of_every_type(capfd, tmp_path):
+    numbers = np.random.default_rng(2).integers(0, 100, (60, 7)).astype(float)
+    numbers[:, 0] = numbers[:, 0] > 50
+    numbers[:, 1] = numbers[:, 1] * 2**25
+    numbers[:, 2:5] = (numbers[:, 2:5] - 50) / 4
+    cents = [[decimal.Decimal(f"{x:.2f}") for x in numbers[:, j]] for j in (2, 3)]
+    columns = {
+        "flag": numbers[:, 0].astype(bool),
+        "unsigned": numbers[:, 1].astype("u4"),
+        "short": pa.array(cents[0], pa.decimal128(6, 2)),
+        "long": pa.array(cents[1], pa.decimal128(30, 2)),
+        "half": numbers[:, 4].astype("f2"),
+        "duration": numbers[:, 5].astype("m8[ms]"),
+        "gaps": pa.array(numbers[:, 6], pa.float32(), mask=np.arange(60) % 10 == 3),
+        "when": np.arange(60).astype("M8[ns]"),
+        "day": np.arange(60)[::-1].astype("M8[D]"),
+        "kind": pa.array(["u", "v", "w"] * 20).dictionary_encode(),
+        "lists": [[1.0, 2.0]] * 60,
+        "user_id": np.arange(60) % 2 + 2**62,
+    }
+    options = {"store_decimal_as_integer": True, "row_group_size": 25, "data_page_version": "2.0"}
+    pq.write_table(pa.table(columns), path := tmp_path / "x.parquet", **options)
+    result = report(capfd, "fit", path, "--missing=drop", "--lambda=0", "-o", tmp_path / "p.npy")
+    assert result["names"] == list(columns)[:7]
+    complete = numbers[np.arange(60) % 10 != 3]
+    covariance = np.cov(complete, rowvar=False, bias=True)
+    np.testing.assert_allclose(np.linalg.inv(np.load(tmp_path / "p.npy")), covariance, rtol=1e-4)
+    said = run(capfd, "fit", path, "--groups", "user_id", "--covariates", "kind").err
+    assert "with 2 covariates, in 2 groups" in said
 
 
 def test_a_workbook_as_people_keep_one(capfd, tmp_path):
@@ -134,7 +175,16 @@ UNSUPPORTED = {
     "objects.npy": (lambda path: np.save(path, X.astype(object)), "astype(float)"),
     "records.npy": (lambda path: np.save(path, FRAME.to_records()), "named fields"),
     "sparse.npz": (lambda path: scipy.sparse.save_npz(path, scipy.sparse.csr_array(S)), "mmwrite"),
-    "x.pkl": (FRAME.to_pickle, "pickle"),
+    **{
+        f"{k}.pkl": (lambda path, k=k: FRAME.to_pickle(path, protocol=k), "Python pickle")
+        for k in range(6)
+    },
+    **{
+        f"{k}.dta": (lambda path, k=k: FRAME.to_stata(path, version=k), "Stata")
+        for k in [114, 117, 118]
+    },
+    "fast.bz2": (lambda path: path.write_bytes(bz2.compress(b"a,b\n1,2", 1)), "bzip2"),
+    "brotli.parquet": (lambda path: FRAME.to_parquet(path, compression="brotli"), "snappy"),
     "x.csv.bz2": (FRAME.to_csv, "bzip2"),
     "x.csv.zip": (FRAME.to_csv, "unpack"),
 }
@@ -148,7 +198,16 @@ def test_what_is_not_supported_is_named(capfd, tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["plain.npz", "mixed.mat", "plain.mat", "array.mtx", "savetxt.txt.gz", "unnamed.xlsx"]
+    "name",
+    [
+        "plain.npz",
+        "mixed.mat",
+        "plain.mat",
+        "array.mtx",
+        "savetxt.txt.gz",
+        "unnamed.xlsx",
+        "polars.parquet",
+    ],
 )
 def test_a_file_that_was_cut_short_is_refused(capfd, tmp_path, name):
     SAMPLE_WRITERS[name](path := tmp_path / name)

@@ -78,7 +78,7 @@ impl Element {
     }
 }
 
-fn from_half(bits: u16) -> f64 {
+pub(super) fn from_half(bits: u16) -> f64 {
     let fraction = f64::from(bits & 0x3ff) / 1024.0;
     let magnitude = match i32::from(bits >> 10 & 0x1f) {
         0 => fraction * 2f64.powi(-14),

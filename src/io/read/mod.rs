@@ -21,6 +21,7 @@ mod ods;
 mod options;
 mod orientation;
 mod pairs;
+mod parquet;
 mod parsed;
 mod precision;
 mod roles;
@@ -32,6 +33,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod unsupported;
 mod workbook;
 
 pub(crate) use dataset::Dataset;

@@ -39,7 +39,9 @@ pub(in crate::io::read) fn decode<'a>(
     };
     let is_binary = |c: &char| c.is_control() && !c.is_whitespace();
     if text.chars().take(SAMPLE).filter(is_binary).count() * 16 > text.len().min(SAMPLE) {
-        refuse!("this is not text, .npy, .npz, .mat, .mtx or .xlsx; save it as one of those");
+        refuse!(
+            "this is not text, .npy, .npz, .mat, .mtx, .xlsx or Parquet; save it as one of those"
+        );
     }
     Ok(text)
 }
