@@ -5,6 +5,7 @@ import datetime
 import decimal
 import gzip
 import subprocess
+import sys
 
 import numpy as np
 import openpyxl
@@ -237,6 +238,18 @@ def test_a_file_of_many_pieces_is_read_exactly(capfd, tmp_path):
     np.save(tmp_path / "x.npy", np.loadtxt(path, delimiter=","))
     text, binary = (report(capfd, "fit", tmp_path / f"x.{kind}") for kind in ("csv", "npy"))
     assert (text["n_samples"], text["objective"]) == (70_000, binary["objective"])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+def test_a_file_beyond_the_memory_limit_is_refused(tmp_path):
+    diagonal = scipy.sparse.eye_array(25_000, format="csc")
+    scipy.io.mmwrite(tmp_path / "s.mtx", diagonal)
+    scipy.io.savemat(tmp_path / "s.mat", {"S": diagonal})
+    for path in tmp_path.iterdir():
+        limited = ["sh", "-c", 'ulimit -v 4000000; exec "$@"', "sh", *COMMAND]
+        done = subprocess.run([*limited, "fit", path, "--threads=1"], capture_output=True, text=True)
+        assert done.returncode == 1
+        assert "memory" in done.stderr.split(path.name)[1]
 
 
 def test_standard_input(capfd, tmp_path):

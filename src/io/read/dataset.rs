@@ -83,7 +83,7 @@ impl Dataset {
             values: if is_covariance {
                 covariance(table, &chosen, notes)?
             } else {
-                with_columns(table.values, &chosen).slice_move(s![..n, ..])
+                with_columns(table.values, &chosen)?.slice_move(s![..n, ..])
             },
         })
     }
@@ -158,9 +158,9 @@ fn covariance(table: Table, chosen: &[usize], notes: &mut Notes) -> Result<Array
     let Some(rows) = rows.collect::<Option<Vec<usize>>>() else {
         refuse!("a column of labels cannot be a variable of a covariance matrix; leave it out");
     };
-    let mut matrix = submatrix(table.values, &order, &columns);
+    let mut matrix = submatrix(table.values, &order, &columns)?;
     square::complete(&mut matrix, notes);
-    Ok(submatrix(matrix, &rows, &rows))
+    submatrix(matrix, &rows, &rows)
 }
 
 /// The number of rows that are samples, and their effective number if that differs.

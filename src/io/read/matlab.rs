@@ -8,7 +8,7 @@ use ndarray::Array2;
 
 use super::elements::{Element, Kind};
 use super::error::{FileError, Result, excerpt, refuse};
-use super::memory::require_sparse_table;
+use super::memory::{require_bytes, require_sparse_table};
 use super::source::read_all;
 use super::table::{Table, choose_array};
 
@@ -178,6 +178,8 @@ impl<'a> Stream<'a> {
         columns: usize,
         is_logical: bool,
     ) -> Result<Array2<f64>> {
+        // An index of four bytes becomes a float and then a `usize`.
+        require_bytes(4.0 * self.rest.len() as f64)?;
         let (row_of, starts) = (self.indices()?, self.indices()?);
         let (element, data) = self.numbers()?;
         // MATLAB gives logical values a wrong type, but all that it stores are true.

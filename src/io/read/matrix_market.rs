@@ -1,9 +1,7 @@
 //! Reading the MatrixMarket exchange format.
 
-use ndarray::Array2;
-
 use super::error::{Result, excerpt, refuse};
-use super::memory::require_table;
+use super::memory::{require_bytes, zeros};
 use super::parsed::{Entries, Parsed};
 use super::table::Table;
 use super::text::{line_of, parse_number};
@@ -68,7 +66,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn require_count(&self, found: usize) -> Result<()> {
+    /// Parses as many items as the header claims.
+    fn collect<T>(
+        &self,
+        items: impl Iterator<Item = &'a str> + Clone,
+        parse: impl Fn(&str) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let found = items.clone().count();
         if found as u128 != self.claimed {
             refuse!(
                 "the header claims {} entries, but the file holds {found}; it is damaged or cut \
@@ -76,16 +80,19 @@ impl<'a> Reader<'a> {
                 self.claimed
             );
         }
-        Ok(())
+        require_bytes((found * size_of::<T>()) as f64)?;
+        let mut parsed = Vec::with_capacity(found);
+        for item in items {
+            parsed.push(parse(item)?);
+        }
+        Ok(parsed)
     }
 
-    fn array(&self, lines: impl Iterator<Item = &'a str>) -> Result<Parsed> {
+    fn array(&self, lines: impl Iterator<Item = &'a str> + Clone) -> Result<Parsed> {
         let words = lines.flat_map(str::split_whitespace);
-        let values: Vec<f64> = words.map(|word| self.value(word)).collect::<Result<_>>()?;
-        self.require_count(values.len())?;
+        let values = self.collect(words, |word| self.value(word))?;
         let (rows, columns) = self.shape;
-        require_table(rows, columns)?;
-        let mut matrix = Array2::zeros(self.shape);
+        let mut matrix = zeros(rows, columns)?;
         let first_row = |j| if self.is_symmetric { j } else { 0 };
         let places = (0..columns).flat_map(|j| (first_row(j)..rows).map(move |i| (i, j)));
         for ((i, j), value) in places.zip(values) {
@@ -97,9 +104,8 @@ impl<'a> Reader<'a> {
         Ok(Parsed::Table(Table::of_numbers(matrix, "MatrixMarket")))
     }
 
-    fn coordinates(&self, lines: impl Iterator<Item = &'a str>) -> Result<Parsed> {
-        let mut entries: Vec<_> = lines.map(|line| self.entry(line)).collect::<Result<_>>()?;
-        self.require_count(entries.len())?;
+    fn coordinates(&self, lines: impl Iterator<Item = &'a str> + Clone) -> Result<Parsed> {
+        let mut entries = self.collect(lines, |line| self.entry(line))?;
         entries.sort_unstable_by_key(|&(i, j, _)| (i, j));
         // Some programs add repeated entries and others keep the last.
         if let Some(pair) = entries.windows(2).find(|e| (e[0].0, e[0].1) == (e[1].0, e[1].1)) {

@@ -69,7 +69,7 @@ pub(super) fn transpose(
     let first = ReadOptions { drop: of_columns, keep, ..ReadOptions::default() };
     let columns = select::choose(&table, &names, Vec::new(), &first, notes)?;
 
-    let values = with_columns(table.values, &columns).reversed_axes();
+    let values = with_columns(table.values, &columns)?.reversed_axes();
     let role = |column: ndarray::ArrayView1<f64>| {
         if column.iter().all(|x| x.is_nan()) { Role::Empty } else { Role::Variable }
     };

@@ -15,14 +15,12 @@ use serde_json::Value;
 use super::design::label_columns;
 use super::elements::from_half;
 use super::error::{Result, guarded, refuse};
-use super::memory::{require_bytes, zeros};
+use super::memory::{LABEL_BYTES, require_bytes, zeros};
 use super::options::ReadOptions;
 use super::roles::Column;
 use super::table::{Role, Table};
 
 pub(super) const MAGIC: &[u8] = b"PAR1\x15";
-/// What a short string takes, with its handle.
-const LABEL_BYTES: f64 = 64.0;
 
 struct File {
     reader: SerializedFileReader<Bytes>,

@@ -35,7 +35,7 @@ pub(crate) fn read_precision(
             let matrix = Dataset::from_table(table, &options, notes)?;
             let names = matrix.has_names.then_some(&matrix.names[..]);
             let order = order(names, matrix.names.len(), data, notes)?;
-            Ok(SparseSymmetric::from_dense(table::submatrix(matrix.values, &order, &order))?)
+            Ok(SparseSymmetric::from_dense(table::submatrix(matrix.values, &order, &order)?)?)
         }
     }
 }

@@ -55,8 +55,14 @@ pub(super) fn read_all(mut stream: impl Read, what: &str) -> Result<Vec<u8>> {
     loop {
         let step = (bytes.len() / 2).max(1 << 20);
         require_bytes(step as f64)?;
+        if bytes.try_reserve_exact(step).is_err() {
+            refuse!("{what} needs more memory than the system grants; use a part of it");
+        }
         match stream.by_ref().take(step as u64).read_to_end(&mut bytes) {
-            Ok(0) => return Ok(bytes),
+            Ok(length) if length < step => {
+                bytes.shrink_to_fit();
+                return Ok(bytes);
+            }
             Ok(_) => {}
             Err(error) => refuse!("{what} is damaged or cut short ({error}); copy the file again"),
         }

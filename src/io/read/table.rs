@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 
 use super::error::{Result, excerpt, refuse, some_of};
+use super::memory::require_table;
 
 /// The kind of [`Role::Identifier`] whose numbers have no order or size.
 pub(super) const IDS: &str = "IDs";
@@ -89,19 +90,28 @@ impl Table {
     }
 }
 
-pub(super) fn submatrix(values: Array2<f64>, rows: &[usize], columns: &[usize]) -> Array2<f64> {
-    let values = with_columns(values, columns);
-    if rows.iter().copied().eq(0..values.nrows()) { values } else { values.select(Axis(0), rows) }
+pub(super) fn submatrix(
+    values: Array2<f64>,
+    rows: &[usize],
+    columns: &[usize],
+) -> Result<Array2<f64>> {
+    let values = with_columns(values, columns)?;
+    if rows.iter().copied().eq(0..values.nrows()) {
+        return Ok(values);
+    }
+    require_table(rows.len(), columns.len())?;
+    Ok(Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| values[(rows[i], j)]))
 }
 
 /// The given columns, in the same memory if their order allows it.
-pub(super) fn with_columns(values: Array2<f64>, columns: &[usize]) -> Array2<f64> {
+pub(super) fn with_columns(values: Array2<f64>, columns: &[usize]) -> Result<Array2<f64>> {
     let (shape, width) = ((values.nrows(), columns.len()), values.ncols());
     if columns.iter().copied().eq(0..width) {
-        return values;
+        return Ok(values);
     }
     if !(values.is_standard_layout() && columns.is_sorted_by(|a, b| a < b)) {
-        return Array2::from_shape_fn(shape, |(i, j)| values[(i, columns[j])]);
+        require_table(shape.0, shape.1)?;
+        return Ok(Array2::from_shape_fn(shape, |(i, j)| values[(i, columns[j])]));
     }
     let (mut numbers, offset) = values.into_raw_vec_and_offset();
     for i in 0..shape.0 {
@@ -111,7 +121,7 @@ pub(super) fn with_columns(values: Array2<f64>, columns: &[usize]) -> Array2<f64
     }
     numbers.truncate(shape.0 * shape.1);
     numbers.shrink_to_fit();
-    Array2::from_shape_vec(shape, numbers).expect("the length is that of the shape")
+    Ok(Array2::from_shape_vec(shape, numbers).expect("the length is that of the shape"))
 }
 
 /// Which of a file's arrays to read: the one that is asked for, or the only matrix among them.

@@ -12,11 +12,17 @@ use super::layout::Layout;
 use super::number::Value;
 use super::records::Cell;
 use crate::io::read::design::label_columns;
-use crate::io::read::error::excerpt;
+use crate::io::read::error::{Result, excerpt};
+use crate::io::read::memory::{LABEL_BYTES, require_bytes};
 use crate::io::read::roles::{Column, ROWS_TO_TELL};
 use crate::io::read::table::{Role, Table};
 
-pub(super) fn into_table(document: &Document, layout: Layout, body: Body, format: String) -> Table {
+pub(super) fn into_table(
+    document: &Document,
+    layout: Layout,
+    body: Body,
+    format: String,
+) -> Result<Table> {
     let values = Array2::from_shape_vec((body.starts.len(), layout.width), body.values)
         .expect("every row was padded to the width");
     let is_matrix = layout.is_matrix && values.nrows() + 1 == layout.needed;
@@ -53,9 +59,10 @@ pub(super) fn into_table(document: &Document, layout: Layout, body: Body, format
             let cell = records.begin_row().and_then(|_| from_fn(|| records.cell()).nth(column));
             cell.as_ref().map(text).unwrap_or_default()
         };
-        body.starts.par_iter().map(read).collect()
+        require_bytes(LABEL_BYTES * body.starts.len() as f64)
+            .map(|()| body.starts.par_iter().map(read).collect())
     };
-    let row_names = label_column.map(|j| cells(j, &|cell| cell.name()));
+    let row_names = label_column.map(|j| cells(j, &|cell| cell.name())).transpose()?;
     let mut table = Table {
         roles,
         row_names,
@@ -69,9 +76,9 @@ pub(super) fn into_table(document: &Document, layout: Layout, body: Body, format
         _ => cell.name(),
     };
     for j in label_columns(&table, document.options) {
-        table.labels.insert(j, cells(j, &label));
+        table.labels.insert(j, cells(j, &label)?);
     }
-    table
+    Ok(table)
 }
 
 fn role_with_words(

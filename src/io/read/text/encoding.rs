@@ -6,9 +6,12 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::lines::line_number;
 use crate::io::read::error::{Notes, Result, refuse};
+use crate::io::read::memory::require_bytes;
 
 /// How much of the file shows whether it is text.
 const SAMPLE: usize = 4096;
+/// One byte of another encoding takes up to this many in UTF-8.
+const MOST_GROWTH: f64 = 3.0;
 
 pub(in crate::io::read) fn decode<'a>(
     bytes: &'a [u8],
@@ -28,6 +31,7 @@ pub(in crate::io::read) fn decode<'a>(
     };
     let text = match marked.or(given).or_else(|| unmarked_utf16(bytes)) {
         Some(encoding) if encoding != UTF_8 => {
+            require_bytes(MOST_GROWTH * bytes.len() as f64)?;
             let (text, has_errors) = encoding.decode_without_bom_handling(bytes);
             if has_errors {
                 let line = line_number(&text, text.find('\u{fffd}').unwrap_or(0));
@@ -35,7 +39,7 @@ pub(in crate::io::read) fn decode<'a>(
             }
             text
         }
-        _ => mostly_utf8(bytes, notes),
+        _ => mostly_utf8(bytes, notes)?,
     };
     let is_binary = |c: &char| c.is_control() && !c.is_whitespace();
     if text.chars().take(SAMPLE).filter(is_binary).count() * 16 > text.len().min(SAMPLE) {
@@ -62,11 +66,12 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// UTF-8, with Windows-1252 for the bytes that are not. The guess can only affect names.
-fn mostly_utf8<'a>(bytes: &'a [u8], notes: &mut Notes) -> Cow<'a, str> {
+fn mostly_utf8<'a>(bytes: &'a [u8], notes: &mut Notes) -> Result<Cow<'a, str>> {
     let valid = match str::from_utf8(bytes) {
-        Ok(text) => return text.into(),
+        Ok(text) => return Ok(text.into()),
         Err(error) => error.valid_up_to(),
     };
+    require_bytes(MOST_GROWTH * bytes.len() as f64)?;
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
@@ -77,5 +82,5 @@ fn mostly_utf8<'a>(bytes: &'a [u8], notes: &mut Notes) -> Cow<'a, str> {
          --encoding",
         line_number(&text, valid)
     ));
-    text.into()
+    Ok(text.into())
 }

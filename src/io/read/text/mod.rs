@@ -57,7 +57,7 @@ pub(super) fn read(text: &str, options: &ReadOptions, notes: &mut Notes) -> Resu
     body.report(&document, notes);
     let shape = if layout.names.is_some() { "with a header" } else { "without a header" };
     let commas = if body.marks.has_decimal_commas() { ", decimal commas" } else { "" };
-    Ok(columns::into_table(&document, layout, body, document.describe(shape) + commas))
+    columns::into_table(&document, layout, body, document.describe(shape) + commas)
 }
 
 fn why_no_numbers(document: &Document) -> String {
