@@ -42,7 +42,8 @@ impl Workbook for Excel<'_> {
         // Cell by cell, since calamine's ranges hold every blank between the corners.
         macro_rules! stream {
             ($book:ident) => {{
-                sheet.merges = attempt(|| Ok($book.merge_cells_by_sheet_name(name)?))?;
+                sheet.merges =
+                    attempt(|| Ok($book.merge_cells_by_sheet_name(name)?)).unwrap_or_default();
                 let mut cells = attempt(|| Ok($book.worksheet_cells_reader(name)?))?;
                 while let Some(cell) = attempt(|| Ok(cells.next_cell()?))? {
                     sheet.insert(cell.get_position(), cell.get_value().clone().into())?;

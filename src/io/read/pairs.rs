@@ -3,10 +3,10 @@
 use clap::ValueEnum;
 use serde_json::Value;
 
-use super::error::{Notes, Result, excerpt, refuse};
+use super::error::{FileError, Notes, Result, excerpt, refuse};
 use super::options::Delimiter;
 use super::select::Directory;
-use super::text::{Record, Records, decode, line_number};
+use super::text::{Cell, Record, Records, decode, line_number};
 use super::{dot, graphml};
 
 /// The pairs of a list, or of any graph that a fit writes.
@@ -34,7 +34,15 @@ fn graph_edges(text: &str) -> Option<Result<Vec<[String; 2]>>> {
     } else if dot::is_graph(text) {
         return Some(dot::edges(text));
     }
-    let report: Value = serde_json::from_str(text).ok()?;
+    if !text.trim_start().strip_prefix('{')?.trim_start().starts_with('"') {
+        return None;
+    }
+    let report: Value = match serde_json::from_str(text) {
+        Ok(report) => report,
+        Err(error) => {
+            return Some(Err(FileError(format!("this is not valid JSON ({error}); correct it"))));
+        }
+    };
     let fit = report["best"].as_u64().map_or(&report, |best| &report["fits"][best as usize]);
     let ends =
         |edge: &Value| ["source", "target"].map(|end| edge[end].as_str().unwrap_or("").into());
@@ -49,51 +57,49 @@ fn pair(ends: &[String; 2], directory: &Directory) -> Result<(usize, usize)> {
     }
 }
 
-/// The pairs named in the first two columns. A header and further columns are allowed.
+/// The pairs named in the first two columns, or in those headed "source" and "target".
 fn listed_pairs(
     text: &str,
     directory: &Directory,
     notes: &mut Notes,
 ) -> Result<Vec<(usize, usize)>> {
-    let ends = |record: &Record| {
-        [0, 1].map(|k| record.cells.get(k).and_then(|cell| directory.find(&cell.name())))
-    };
+    let known =
+        |cells: &[Cell]| cells.iter().filter_map(|cell| directory.find(&cell.name())).count();
+    let known_ends = |record: &Record| known(&record.cells[..record.cells.len().min(2)]);
     // A line that starts like a comment is an edge all the same if it names two variables.
     let records = |delimiter| {
         Records::new(text, 0..text.len(), delimiter, false)
-            .filter(|record| !record.is_comment(text) || !ends(record).contains(&None))
+            .filter(|record| !record.is_comment(text) || known_ends(record) == 2)
     };
     let fitness = |&delimiter: &Delimiter| {
-        records(delimiter).take(100).fold((0, 0), |(known, split), record| {
-            (known + ends(&record).iter().flatten().count(), split + record.filled().min(2))
+        records(delimiter).take(100).fold((0, 0), |(names, split), record| {
+            (names + known(&record.cells).min(2), split + record.filled().min(2))
         })
     };
     let delimiter = Delimiter::value_variants().iter().copied().rev().max_by_key(fitness);
 
-    let (mut pairs, mut has_header) = (Vec::new(), false);
+    let (mut pairs, mut columns, mut has_header) = (Vec::new(), [0, 1], false);
     for record in records(delimiter.unwrap_or(Delimiter::Comma)) {
-        let is_on_top = pairs.is_empty() && !has_header;
         let line = || line_number(text, record.span.start);
         let whole = || excerpt(&text[record.span.clone()]);
-        let cell = |k: usize| record.cells.get(k).map_or(String::new(), |cell| cell.name());
-        // A variable may be called "target" too.
-        let is_usual_header = || {
-            [cell(0), cell(1)].map(|word| word.to_lowercase()) == ["source", "target"]
-                && (ends(&record).contains(&None) || cell(2) == "partial_correlation")
-        };
-        if is_on_top && is_usual_header() {
-            has_header = true;
-        } else if is_on_top && ends(&record) == [None, None] {
+        let place =
+            |word| record.cells.iter().position(|cell| cell.text.eq_ignore_ascii_case(word));
+        // Variables may be called "source" and "target" too.
+        if pairs.is_empty()
+            && let (Some(source), Some(target)) = (place("source"), place("target"))
+            && (known_ends(&record) < 2 || place("partial_correlation").is_some())
+        {
+            (columns, has_header) = ([source, target], true);
+        } else if pairs.is_empty() && !has_header && known_ends(&record) == 0 {
             has_header = record.filled() >= 2;
             let what = if has_header { "the header" } else { "a title" };
             notes.push(format!("took {} as {what}, since it names no variable", whole()));
         } else if record.filled() < 2 {
             refuse!("line {}: expected two names, but found {}", line(), whole());
         } else {
-            match pair(&[cell(0), cell(1)], directory) {
-                Ok(pair) => pairs.push(pair),
-                Err(error) => refuse!("line {}: {error}", line()),
-            }
+            let ends = columns.map(|k| record.cells.get(k).map_or(String::new(), Cell::name));
+            let cite = |error| FileError(format!("line {}: {error}", line()));
+            pairs.push(pair(&ends, directory).map_err(cite)?);
         }
     }
     Ok(pairs)

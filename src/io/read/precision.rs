@@ -50,7 +50,11 @@ fn order(
     let mut order: Vec<usize> = (0..size).collect();
     let Some(names) = names else { return Ok(order) };
     let directory = Directory::new(&data.names);
-    let places: Vec<_> = names.iter().map(|name| directory.find(name)).collect();
+    let lowered: Vec<String> = data.names.iter().map(|name| name.to_lowercase()).collect();
+    let in_any_case = Directory::new(&lowered);
+    let place =
+        |name: &String| directory.find(name).or_else(|| in_any_case.find(&name.to_lowercase()));
+    let places: Vec<_> = names.iter().map(place).collect();
     match places.iter().position(Option::is_none) {
         None => order.sort_by_key(|&k| places[k]),
         Some(_) if !data.has_names => {}

@@ -130,6 +130,7 @@ fn a_precision_matrix_is_matched_by_name_and_stays_sparse() {
     };
     let shuffled = precision(",c,a,b\nc,3,.5,0\na,.5,1,0\nb,0,0,2").unwrap();
     assert_eq!((shuffled.diagonal(), shuffled.upper()), (&[1.0, 2.0, 3.0][..], &[(0, 2, 0.5)][..]));
+    assert_eq!(precision(",C,A,B\nC,3,.5,0\nA,.5,1,0\nB,0,0,2").unwrap(), shuffled);
     assert!(precision("a,b,z\n1,0,0\n0,1,0\n0,0,1").unwrap_err().0.contains("'z'"));
     // Dense, this would take 320 GB.
     let diagonal: String = (1..=200_000).map(|k| format!("{k} {k} 1\n")).collect();
@@ -169,6 +170,7 @@ fn graphs_are_read_or_refused() {
     let pairs = |file: &str| read_pairs(file.as_bytes(), None, &names, &mut Notes::new());
     for file in [
         "Source,Target\na,b\nb,target",
+        "Strength,Target,Source\n.5,a,b\n.1,b,target",
         "strict graph G {\n // a -- target\n a -- b -- \"target\" [label=\"a -- target\"] }",
         "<graphml><graph><edge source='b' target='a'/><edge target='b' source='target'/></graph></graphml>",
     ] {
@@ -179,5 +181,6 @@ fn graphs_are_read_or_refused() {
         }
     }
     assert!(pairs("graph { a -- { b target } }").unwrap_err().0.contains("a -- b"));
+    assert!(pairs("{\"edges\": [],}").unwrap_err().0.contains("JSON"));
     assert!(pairs("graph { a -- z }").unwrap_err().0.contains("'z'"));
 }

@@ -34,7 +34,13 @@ fn a_header_of_numbers_is_told_from_a_sample() {
         assert_eq!((&data.names, data.values.nrows()), (names, 40));
         assert!(notes.contains("--no-header"));
     }
+    let few = rows(3, |r, _, _| fraction(r));
+    assert_eq!(
+        read(format!("\"7,157\",672,\"1,956\"\n{few}"), "").0.names,
+        ["7,157", "672", "1,956"]
+    );
     let large = rows(4, |r, _, _| r.u32(..900).to_string());
+    assert_refused(format!("1990,1995,2000,2010\n{large}9000,9000,9000,9000"), "", &["--header"]);
     assert_refused(format!("7157,6720,19560,3845\n{large}"), "", &["--header"]);
 }
 
@@ -97,6 +103,9 @@ fn lists_of_choices_are_left_out_and_booleans_are_numbers() {
             assert!(notes.contains("'q' (lists of choices"), "{notes}");
         }
     }
+    let decimals = |r: &mut Rng| format!("\"{}\"", fraction(r).replace('.', ","));
+    assert_eq!(read(file(&["1", "2", "1,3", "2,4"], decimals), "").0.names, ["a", "b"]);
+    assert_eq!(read(file(&["1,8", "2", "1,9", "2,6"], decimals), "").0.names, ["a", "b", "q"]);
     for (answers, flags, second) in [
         (&["1", "1,3", "2,4"][..], "--decimal comma", 1.3),
         (&["1", "1,3", "4,2"], "", 1.3),

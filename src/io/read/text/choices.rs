@@ -16,19 +16,26 @@ pub(super) fn is_list(text: &str) -> bool {
     })
 }
 
-/// Whether a column read with decimal commas holds only single choices and pairs of them.
-pub(super) fn could_be_choices(values: ArrayView1<f64>) -> bool {
-    let is_choice = |x: &f64| {
+/// Whether a number that was read with a decimal comma cannot be a pair of choices.
+pub(super) fn is_decimal(x: &f64) -> bool {
+    x.fract().abs() > 0.0 && {
         let text = x.to_string().replace('.', ",");
         // 1,10 has lost its zero.
-        let is_pair = is_list(&text) || (text.ends_with(",1") && is_list(&(text + "0")));
-        x.is_nan() || is_pair || (x.fract() == 0.0 && (0.0..=f64::from(MOST_CHOICES)).contains(x))
-    };
-    values.iter().all(is_choice)
+        !(is_list(&text) || (text.ends_with(",1") && is_list(&(text + "0"))))
+    }
 }
 
-/// Measurements with one decimal have falling digits too, unless they are halves or very few.
-pub(super) fn has_pairs(values: ArrayView1<f64>) -> bool {
-    let fractions = || values.iter().map(|x| x.fract());
-    fractions().any(|x| x > 0.0 && x != 0.5) && fractions().any(|x| x == 0.0)
+/// Whether a column holds only single choices and pairs of them.
+pub(super) fn could_be_choices(values: ArrayView1<f64>) -> bool {
+    !values.iter().any(|x| *x < 0.0 || *x > f64::from(MOST_CHOICES) || is_decimal(x))
+}
+
+/// Measurements have falling digits too, unless they are halves or lie in a narrow range. So beside
+/// true decimals, the second choices must also be about as large as the first.
+pub(super) fn has_pairs(values: ArrayView1<f64>, is_beside_decimals: bool) -> bool {
+    let seconds = || values.iter().map(|x| (10.0 * x.fract()).round());
+    let largest = values.iter().fold(0.0, |largest, x| x.trunc().max(largest));
+    seconds().any(|x| x > 0.0 && x != 5.0)
+        && seconds().any(|x| x == 0.0)
+        && !(is_beside_decimals && seconds().any(|x| x > largest + 2.0))
 }

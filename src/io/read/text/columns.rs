@@ -27,6 +27,7 @@ pub(super) fn into_table(
         .expect("every row was padded to the width");
     let is_matrix = layout.is_matrix && values.nrows() + 1 == layout.needed;
     let doubts_commas = body.marks.has_decimal_commas() && document.options.decimal.is_none();
+    let has_decimals = doubts_commas && values.iter().any(choices::is_decimal);
     let role = |(j, values): (usize, ArrayView1<f64>)| {
         let name = layout.names.as_ref().map(|names| names[j].as_str());
         let column = Column { name, values, is_first: j == layout.label_column };
@@ -41,7 +42,10 @@ pub(super) fn into_table(
                 Role::Text(LISTS.into())
             }
             Some(&(words, first)) => role_with_words(&column, j, document, words, first),
-            None if values.len() >= ROWS_TO_TELL && has_lists() && choices::has_pairs(values) => {
+            None if values.len() >= ROWS_TO_TELL
+                && has_lists()
+                && choices::has_pairs(values, has_decimals) =>
+            {
                 Role::Identifier(LISTS)
             }
             None => column.role(),

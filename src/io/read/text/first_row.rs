@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::document::Document;
 use super::head::Head;
-use super::number::Value;
+use super::number::{Mark, Number, Value};
 use super::records::{Cell, Record};
 
 /// With fewer rows below it, a sample often differs from them all by chance.
@@ -36,7 +36,15 @@ pub(super) struct FirstRow<'a> {
 impl<'a> FirstRow<'a> {
     pub fn new(document: &'a Document<'a>, head: &'a Head<'a>, index: usize) -> Option<Self> {
         let (record, below) = head.records.get(index..)?.split_first()?;
-        let numbers = |record| head.numeric_cells(record).map(|cell| document.number(cell));
+        // Above 0.5, the name 7,157 is a whole number.
+        let sure = |cell| match document.value(cell) {
+            Value::Number(Number { mark: Mark::Sure(decimal), .. }) => Some(decimal),
+            _ => None,
+        };
+        let decimal =
+            document.decimal.or_else(|| head.numeric_cells(below.first()?).find_map(sure));
+        let number = |cell| Document { decimal, ..*document }.number(cell);
+        let numbers = |record| head.numeric_cells(record).map(number);
         let first: Vec<Option<f64>> = numbers(record).collect();
         let row = |record| {
             let pairs = numbers(record).zip(&first).filter(|(_, top)| top.is_some());
@@ -63,8 +71,10 @@ impl<'a> FirstRow<'a> {
         let stands_out = self.is_whole() && (self.whole_share() < 0.2 || self.alone_has(is_bare));
         let (first, counts_up) = (values[0], is_plain && self.counts_up());
         let is_index = counts_up && (first == 0.0 || first == 1.0);
-        let is_count =
-            counts_up && (length >= 5 || (first == 0.0 && length >= 3) || first >= 1900.0);
+        let are_years = |row: &[f64]| row.iter().all(|x| (1900.0..=2100.0).contains(x));
+        let is_count = (counts_up
+            && (length >= 5 || (first == 0.0 && length >= 3) || first >= 1900.0))
+            || (is_plain && are_years(values) && !self.rows.iter().any(|row| are_years(row)));
         let signs = [self.is_far(), self.alone_is_ordered(), self.alone_lacks_ties()];
         let signs = if self.can_compare() { signs.iter().filter(|&&sign| sign).count() } else { 0 };
         if signs + usize::from(stands_out) >= 2

@@ -21,7 +21,7 @@ mod triangle;
 pub(super) use encoding::decode;
 pub(super) use lines::{line_number, line_of};
 pub(super) use number::{is_number, parse_number};
-pub(super) use records::{Record, Records};
+pub(super) use records::{Cell, Record, Records};
 
 use self::document::Document;
 use super::error::{Notes, Result, count, refuse};
