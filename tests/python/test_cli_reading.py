@@ -247,7 +247,9 @@ def test_a_file_beyond_the_memory_limit_is_refused(tmp_path):
     scipy.io.savemat(tmp_path / "s.mat", {"S": diagonal})
     for path in tmp_path.iterdir():
         limited = ["sh", "-c", 'ulimit -v 4000000; exec "$@"', "sh", *COMMAND]
-        done = subprocess.run([*limited, "fit", path, "--threads=1"], capture_output=True, text=True)
+        done = subprocess.run(
+            [*limited, "fit", path, "--threads=1"], capture_output=True, text=True
+        )
         assert done.returncode == 1
         assert "memory" in done.stderr.split(path.name)[1]
 
