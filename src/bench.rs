@@ -4,7 +4,7 @@ use faer::{MatMut, MatRef};
 use ndarray::ArrayView2;
 
 use crate::linalg;
-use crate::moments::{Moments, negative_direction};
+use crate::moments::negative_direction;
 use crate::{Error, Monitor, Settings};
 
 /// Runs `work` on one thread. The other kernels must be called inside it.
@@ -30,7 +30,7 @@ pub fn cholesky(matrix: MatMut<f64>) -> Result<(), usize> {
 
 /// Forms the correlations, and returns one of them.
 pub fn correlations(samples: ArrayView2<f64>, settings: &Settings) -> Result<f64, Error> {
-    Ok(Moments::from_samples(samples, settings)?.correlations.entry(0, 1))
+    Ok(crate::pipeline::moments(samples, settings)?.correlations.entry(0, 1))
 }
 
 pub fn is_indefinite(matrix: MatRef<f64>) -> Result<bool, Error> {

@@ -12,6 +12,7 @@ mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+mod checks;
 #[cfg(feature = "cli")]
 mod cli;
 mod gaussian;
@@ -22,16 +23,20 @@ mod moments;
 mod pipeline;
 #[cfg(feature = "python")]
 mod python;
+mod remedies;
 mod solvers;
 
 pub use api::certificate::Certificate;
+pub use api::choices::{Correlation, Count, Method, Missing, Ridge, Tails};
 pub use api::error::Error;
+pub use api::finding::{Finding, FindingKind};
 pub use api::fit::{Edge, Fit, Status};
 pub use api::grid::Grid;
 pub use api::matrix::AsMatrix;
+pub use api::model::{Model, SolvedFor};
 pub use api::notice::Notice;
 pub use api::progress::{Monitor, Progress, Stage};
-pub use api::settings::{Correlation, Method, Missing, Ridge, Settings};
+pub use api::settings::Settings;
 pub use api::sparse::SparseSymmetric;
 pub use api::variable::Variable;
 pub use api::weights::PenaltyWeights;

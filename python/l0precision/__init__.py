@@ -15,6 +15,7 @@ __version__ = VERSION
 
 # Each name is imported on first use: the command needs no NumPy, and `solve` no scikit-learn.
 _HOMES = {
+    "AssumptionWarning": "_warnings",
     "Bootstrap": "_bootstrap",
     "CaseDropping": "_case_dropping",
     "Certificate": "_certify",
@@ -38,6 +39,7 @@ _HOMES = {
     "fit_groups": "_groups",
     "path": "_path",
     "path_samples": "_path",
+    "polychoric_weights": "_solve",
     "solve": "_solve",
     "solve_l1": "_solve",
     "stars": "_stars",
@@ -64,10 +66,12 @@ if TYPE_CHECKING:
     from ._path import path as path
     from ._path import path_samples as path_samples
     from ._solve import fit_graph as fit_graph
+    from ._solve import polychoric_weights as polychoric_weights
     from ._solve import solve as solve
     from ._solve import solve_l1 as solve_l1
     from ._stars import Stars as Stars
     from ._stars import stars as stars
+    from ._warnings import AssumptionWarning as AssumptionWarning
     from ._warnings import ConvergenceWarning as ConvergenceWarning
     from ._warnings import DataWarning as DataWarning
     from ._warnings import RidgeWarning as RidgeWarning

@@ -26,13 +26,15 @@ from ._inputs import (
     sample_values,
     warn_if_covariance,
 )
+from ._options import AUTO, SampleOptions
 from ._stored import pack, unpack
-from ._warnings import CATEGORIES, ConvergenceWarning, Notice, warn
+from ._warnings import CATEGORIES, AssumptionWarning, ConvergenceWarning, Notice, tell_choices, warn
 
 if TYPE_CHECKING:
     import networkx
     import pandas
     import scipy.sparse
+    from typing_extensions import Self
 
 _Result = TypeVar("_Result")
 
@@ -48,6 +50,7 @@ class Estimator(EmpiricalCovariance):
     # The categories behind the codes of each ordinal column that was fitted.
     _levels: Mapping[int, list[str]] = MappingProxyType({})
     _lists_views = True
+    _n_rows = 0
 
     @property
     def precision_(self) -> Floats:
@@ -69,12 +72,38 @@ class Estimator(EmpiricalCovariance):
     def edges_(self) -> list[Edge]:
         return self._fitted().edges
 
+    @property
+    def loadings_(self) -> Floats:
+        return self._fitted().loadings
+
+    @property
+    def n_factors_(self) -> int:
+        return self._fitted().n_factors
+
+    @property
+    def ar_order_(self) -> int:
+        return self._fitted().ar_order
+
+    @property
+    def row_weights_(self) -> Floats | None:
+        weights = self._fitted().row_weights
+        return np.ones(self._n_rows) if weights is None and self._n_rows else weights
+
+    @property
+    def findings_(self) -> list[AssumptionWarning]:
+        return self._fitted().findings
+
+    @classmethod
+    def auto(cls, **settings: Any) -> Self:
+        """An estimator for real data, with every "auto" turned on that `settings` does not set."""
+        return cls(**{**AUTO, **settings})
+
     def get_precision(self) -> Floats:
         """The precision matrix, dense."""
         return self.precision_
 
     def score(self, X_test: MatrixLike, y: object = None) -> float:
-        """The mean Gaussian log-likelihood of samples. Missing values are integrated out."""
+        """The mean log-likelihood of samples under the fit. Missing values are integrated out."""
         parts = self._by_block(X_test, partial(_score_and_size, self._fitted()))
         scores, sizes = np.transpose(parts)
         return float(scores @ (sizes / sizes.sum()))
@@ -125,6 +154,17 @@ class Estimator(EmpiricalCovariance):
         # A setting that is newer than the pickle takes its default.
         defaults = self.__init__.__kwdefaults__ or {}  # type: ignore[misc]
         self.__dict__.update(defaults, **unpack(state))
+
+    def _store(self, arguments: dict[str, Any]) -> None:
+        """Keep the constructor's arguments as they are, as scikit-learn asks."""
+        for name, value in arguments.items():
+            if name != "self":
+                setattr(self, name, value)
+
+    def _settings(self, constructor: Callable[..., None]) -> dict[str, Any]:
+        """The constructor's keywords that the core takes. A subclass may have more of its own."""
+        names = SampleOptions.__optional_keys__ & set(constructor.__kwdefaults__ or ())
+        return {name: getattr(self, name) for name in names}
 
     def _fitted(self) -> Fit:
         check_is_fitted(self)
@@ -187,6 +227,7 @@ class Estimator(EmpiricalCovariance):
         """Store a fit. Nothing is stored earlier, so a failure leaves the estimator as it was."""
         self._check_columns(X, samples, reset=True)
         self._levels = ordinal_levels(X)
+        self._n_rows = len(samples)
         self.result_ = fit
         self.location_ = cast(Floats, fit.location)
         self.lam_ = fit.lam
@@ -194,6 +235,7 @@ class Estimator(EmpiricalCovariance):
         self.objective_ = fit.objective
         self.n_iter_ = fit.n_iter
         self.converged_ = fit.converged
+        tell_choices(fit.choices, fit._is_plain)
         warn(notices, {**CATEGORIES, "convergence": EstimatorConvergenceWarning})
 
 

@@ -25,8 +25,9 @@ from ._inputs import (
     positions,
     sample_values,
 )
+from ._options import SampleOptions, Samples, table_options
+from ._outline import outline
 from ._parallel import Seed, runner, seeds
-from ._path import SampleOptions, sample_options
 from ._resampling import fit_draw, frequencies, pair_keys, presence
 from ._solve import announced
 from ._stored import public
@@ -99,7 +100,7 @@ class Bootstrap(Gaussian):
         return intervals(self.fit, self._draws, self.confidence, measures)
 
     def score(self, X: MatrixLike) -> float:
-        """The mean Gaussian log-likelihood of samples under the average precision matrix."""
+        """The mean log-likelihood of samples under the average precision matrix."""
         samples = sample_values(X)
         labels = comparable(X, self._names)
         if labels and (self._names or samples.shape[1] == self._n_columns):
@@ -132,6 +133,9 @@ def bootstrap(
 ) -> Bootstrap:
     """Refit on resamples: each edge's frequency and interval, and the average precision matrix.
 
+    With `ar_order` the innovations are drawn, in blocks if they still have memory. With ten or more
+    `groups`, whole groups are. Each resample keeps the full fit's number of factors and its tails.
+
     Parameters
     ----------
     X : array or data frame of shape (n, p)
@@ -149,16 +153,16 @@ def bootstrap(
     verbose : bool, optional
         Whether to show a progress bar. By default one appears after two seconds.
     **options
-        Settings of `GraphicalL0`.
+        Settings of `GraphicalL0`, and the keywords of its `fit`.
     """
     n_resamples = check_count("n_resamples", n_resamples, 1)
     confidence = check_share("confidence", confidence)
     samples, names = as_samples(X), names_of(X)
-    size = len(samples)
-    if subsample is not None:
-        size = max(2, round(check_share("subsample", subsample) * size))
-    core = sample_options(names, options, lam=lam)
-    fit = announced(_core.solve(samples, True, core), names)
+    share = 1.0 if subsample is None else check_share("subsample", subsample)
+    core = table_options(X, len(samples), options, lam=lam)
+    fit = announced(_core.solve(Samples(samples), core), names)
+    samples, core, *_ = outline(samples, core, fit)
+    size = max(2, round(share * len(samples)))
 
     tasks = [(seed, size, subsample is None) for seed in seeds(random_state, n_resamples)]
     with runner(fit_draw, samples, core, n_jobs, verbose, "bootstrap", len(tasks)) as run:
@@ -192,6 +196,10 @@ def _combine(fit: Fit, refits: list[Fit], n_columns: int, confidence: float) -> 
         columns=fit.columns,
         location=fit.location,
         _names=fit._names,
+        degrees_of_freedom=fit.degrees_of_freedom,
+        _loadings=fit._loadings,
+        _ar_coefficients=fit._ar_coefficients,
+        _is_compositional=fit._is_compositional,
         _n_columns=n_columns,
         _diagonal=_mean_diagonal(fit, refits),
         _pairs=np.searchsorted(fit.columns, ends[order]).astype(np.int64),

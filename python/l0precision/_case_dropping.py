@@ -12,8 +12,9 @@ from ._arguments import check_count, check_share
 from ._centrality import MEASURES, Measures, as_draw, check_measures, measure
 from ._fit import Fit, optional
 from ._inputs import Floats, MatrixLike, as_samples, names_of
+from ._options import SampleOptions, Samples, table_options
+from ._outline import outline
 from ._parallel import Seed, runner, seeds
-from ._path import SampleOptions, sample_options
 from ._resampling import fit_draw
 from ._solve import announced
 from ._stored import Stored, public
@@ -111,8 +112,9 @@ def case_dropping(
     per_share = -(-check_count("n_resamples", n_resamples, 1) // len(_DROPPED))
     measures, threshold = check_measures(measures), check_share("threshold", threshold)
     samples, names = as_samples(X), names_of(X)
-    core = sample_options(names, options, lam=lam)
-    fit = announced(_core.solve(samples, True, core), names)
+    core = table_options(X, len(samples), options, lam=lam)
+    fit = announced(_core.solve(Samples(samples), core), names)
+    samples, core, *_ = outline(samples, core, fit)
 
     sizes = np.maximum(2, np.rint((1 - _DROPPED) * len(samples))).astype(int).repeat(per_share)
     drawn = zip(seeds(random_state, len(sizes)), sizes.tolist(), strict=True)

@@ -49,7 +49,7 @@ def certify(
     precision: MatrixLike,
     lam: float | None = None,
     *,
-    n_samples: int | None = None,
+    n_samples: float | None = None,
     gamma: float = 0.5,
     ridge: float = 0.0,
     penalty_weights: MatrixLike = None,

@@ -12,8 +12,8 @@ from . import _core
 from ._arguments import check_count
 from ._fit import Fit, optional
 from ._inputs import Floats, Integers, MatrixLike
+from ._options import SampleOptions, Samples, sample_options
 from ._parallel import Seed, runner, seeds
-from ._path import SampleOptions, sample_options
 from ._permutation import p_values
 from ._pooling import Pool, pool
 from ._relabelling import Relabelling, relabelling
@@ -109,7 +109,7 @@ def compare(
     core, fits = sample_options(names, options, lam=lam), {}
     for key, samples in zip("AB", parts, strict=True):
         with blaming(key):
-            fits[key] = Fit(_names=names, **_core.solve(samples, True, core))
+            fits[key] = Fit(_names=names, **_core.solve(Samples(samples), core))
     warn(by_group({key: fit._notices for key, fit in fits.items()}))
 
     sides = relabelling(np.arange(len(parts[0])), np.arange(len(parts[1])), paired)

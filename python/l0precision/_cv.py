@@ -14,12 +14,26 @@ from . import _core
 from ._arguments import check_grid
 from ._base import Estimator
 from ._fit import Fit
-from ._inputs import MAX_ITER, TOL, Floats, MatrixLike, core_options, names_of
+from ._inputs import Floats, MatrixLike, names_of
+from ._options import (
+    MAX_ITER,
+    TOL,
+    Correlation,
+    Count,
+    DropConstant,
+    Lams,
+    Method,
+    Missing,
+    Ordinal,
+    Ridge,
+    Samples,
+    Tails,
+    table_options,
+)
+from ._outline import outline
 from ._parallel import runner
-from ._path import Correlation, Lams, Missing, SampleOptions
-from ._resampling import check_input, score_fold
+from ._resampling import score_fold
 from ._routing import RoutesGroups
-from ._solve import Method, Ridge
 from ._stored import public
 from ._tuning import explore
 
@@ -50,8 +64,7 @@ class GraphicalL0CV(RoutesGroups, Estimator):
         joblib's number of workers.
     verbose : bool, optional
         Whether to show a progress bar. By default one appears after two seconds.
-    method, correlation, missing, penalty_weights, assume_centered, drop_constant, tol, max_iter, \
-n_threads
+    **others
         As for `GraphicalL0`.
 
     Attributes
@@ -75,36 +88,44 @@ n_threads
         ridges: Sequence[Ridge] | None = None,
         cv: Any = None,
         n_jobs: int | None = None,
+        n_samples: float | None = None,
+        n_factors: Count = 0,
+        tails: Tails = "gaussian",
+        ar_order: Count = 0,
+        ordinal: Ordinal = None,
+        compositional: bool = False,
+        checks: bool = True,
         method: Method = "search",
         correlation: Correlation = "pearson",
         missing: Missing = "pairwise",
         penalty_weights: MatrixLike = None,
         assume_centered: bool = False,
-        drop_constant: bool = False,
+        drop_constant: DropConstant = False,
         tol: float = TOL,
         max_iter: int = MAX_ITER,
         n_threads: int | None = None,
         verbose: bool | None = None,
     ) -> None:
-        self.lams = lams
-        self.ridges = ridges
-        self.cv = cv
-        self.n_jobs = n_jobs
-        self.method = method
-        self.correlation = correlation
-        self.missing = missing
-        self.penalty_weights = penalty_weights
-        self.assume_centered = assume_centered
-        self.drop_constant = drop_constant
-        self.tol = tol
-        self.max_iter = max_iter
-        self.n_threads = n_threads
-        self.verbose = verbose
+        self._store(locals())
 
-    def fit(self, X: MatrixLike, y: Any = None, groups: Any = None) -> Self:
-        """Fit to samples, one in each row. `y` and `groups` go to the splitter."""
+    def fit(
+        self,
+        X: MatrixLike,
+        y: Any = None,
+        groups: Any = None,
+        *,
+        sample_weight: Any = None,
+        covariates: Any = None,
+    ) -> Self:
+        """Fit to samples, one in each row.
+
+        `y` and `groups` go to the splitter. With `ar_order`, groups are also the model's runs.
+        """
         samples, names = self._training_samples(X), names_of(X)
-        options = core_options(names, {name: getattr(self, name) for name in _SETTINGS})
+        settings = self._settings(GraphicalL0CV.__init__)
+        runs = None if self.ar_order == 0 else groups
+        settings.update(sample_weight=sample_weight, covariates=covariates, groups=runs)
+        options = table_options(X, len(samples), settings)
         splits = list(check_cv(self.cv).split(samples, y, groups))
         results = _results(self._try_pairs(samples, options, splits))
         best = int(np.argmin(results["rank_test_score"]))
@@ -115,7 +136,7 @@ n_threads
             )
 
         params = results["params"][best]
-        fit = Fit(_names=names, **_core.solve(samples, True, {**options, **params}))
+        fit = Fit(_names=names, **_core.solve(Samples(samples), {**options, **params}))
         self.cv_results_, self.best_index_, self.best_params_ = results, best, params
         self.best_score_ = float(results["mean_test_score"][best])
         self._keep(fit, X, samples, fit._notices)
@@ -123,7 +144,11 @@ n_threads
 
     def _try_pairs(self, samples: Floats, options: dict[str, Any], splits: list[Any]) -> _Tried:
         lams, ridges = check_grid("lams", self.lams), check_grid("ridges", self.ridges, ("auto",))
-        n, p = check_input(samples, options)
+        # Rows are scored as they are fitted: as normal scores, residuals or innovations.
+        place = np.full(len(samples), -1)
+        samples, options, rows, n, p, ebic_lam = outline(samples, options, as_scored=True)
+        place[rows] = np.arange(len(rows))
+        splits = [[place[part][place[part] >= 0] for part in split] for split in splits]
         if not splits or not all(len(test) for _, test in splits):
             raise ValueError("cv must give at least one split, and held-out samples in each")
         total = len(lams) * len(ridges) * len(splits) if lams and ridges else None
@@ -147,11 +172,8 @@ n_threads
             return [-np.inf if np.isnan(mean) else mean for mean in means]
 
         with runner(score_fold, samples, options, self.n_jobs, self.verbose, "cv", total) as run:
-            explore(score, lams, ridges, n, p)
+            explore(score, lams, ridges, n, p, ebic_lam)
         return tried
-
-
-_SETTINGS = SampleOptions.__optional_keys__ - {"gamma", "ridge"}
 
 
 def _results(tried: _Tried) -> dict[str, Any]:

@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from . import _core
 from ._base import Estimator
 from ._cluster import fit_distributed, header
 from ._fit import Fit
-from ._inputs import MAX_ITER, TOL, MatrixLike, core_options, is_distributed, names_of
-from ._path import Correlation, Missing, SampleOptions
-from ._solve import Method, Ridge
+from ._inputs import MatrixLike, is_distributed, names_of
+from ._options import (
+    MAX_ITER,
+    TOL,
+    Correlation,
+    Count,
+    Covariance,
+    DropConstant,
+    Method,
+    Missing,
+    Ordinal,
+    Ridge,
+    Samples,
+    Tails,
+    sample_options,
+    table_options,
+)
 from ._stored import public
 
 if TYPE_CHECKING:
@@ -21,8 +35,11 @@ if TYPE_CHECKING:
 class GraphicalL0(Estimator):
     """A sparse precision matrix by l0-penalised maximum likelihood.
 
-    Minimises `-log det X + tr(S X) + lam * count_nonzero(X)`, where S is the sample covariance
+    Minimises `-log det K + tr(S K) + lam * count_nonzero(K)`, where S is the sample covariance
     matrix, divided by n. The graph does not depend on the variables' units.
+
+    The defaults assume independent Gaussian rows, and warn where that is plainly wrong. For real
+    data, start from `GraphicalL0.auto()`.
 
     Parameters
     ----------
@@ -31,22 +48,42 @@ class GraphicalL0(Estimator):
         `(log n + 4 gamma log p) / (2 n)`, so that the fit minimises the extended BIC.
     gamma : float
         The extended BIC's gamma. 0 gives the BIC, and more gives fewer edges.
+    fdr : float, optional
+        Set the penalty so that about this share of the edges is chance.
+    n_samples : float, optional
+        The effective number of rows, if it is not their number.
+    n_factors : int or "auto"
+        Hidden factors to take out. "auto" takes none from under 40 variables or from ordinal items.
+    tails : {"gaussian", "student", "auto"}
+        With "student" a row counts less the farther out it lies, and `covariance_` is the scale
+        matrix of a multivariate t.
+    ar_order : int or "auto"
+        Fit each column's autoregression, and take the graph of the innovations.
+    ordinal : list of columns, optional
+        For polychoric correlations. By default ordered categoricals, and columns with at most seven
+        distinct values.
+    compositional : bool
+        Rows are counts or shares of a whole. The fit is that of the log abundances.
+    checks : bool
+        Look for broken assumptions, and give an `AssumptionWarning` for each.
     method : {"search", "paper"}
         A local search over graphs, or the coordinate descent of Marjanovic and Hero.
     ridge : float or "auto"
         S becomes `S + ridge * diag(S)`. With "auto" it is 0 unless S is indefinite or the solver
         meets collinear variables; a `RidgeWarning` then gives its value.
-    correlation : {"pearson", "spearman", "kendall", "nonparanormal"}
-        The last three use ranks, and so withstand skew and outliers.
-    missing : {"pairwise", "drop", "error"}
+    correlation : {"pearson", "spearman", "kendall", "nonparanormal", "polychoric", "auto"}
+        The middle three use ranks, and so withstand skew and outliers. "polychoric" is for ordinal
+        items. "auto" chooses, and charges more for an edge that rests on a few rows.
+    missing : {"pairwise", "drop", "error", "em", "auto"}
         Take each correlation from the samples that have both variables, leave out incomplete
-        samples, or refuse them.
+        samples, refuse them, or use EM. "auto" takes EM where it is affordable.
     penalty_weights : array or data frame of shape (p, p), optional
         A symmetric multiplier of `lam`: 0 makes an edge free, and infinity forbids it.
     assume_centered : bool
         Take the mean as zero.
-    drop_constant : bool
-        Leave out constant columns instead of refusing them. `result_.columns` lists the rest.
+    drop_constant : bool or "isolate"
+        "isolate" keeps a constant column in its place, with no edges. True leaves it out, so that
+        the matrices shrink; `result_.columns` lists the rest.
     tol : float
         The search stops with the inverse within this of the correlations, on the graph. The paper's
         method stops when a sweep changes the objective by less, relatively.
@@ -66,6 +103,12 @@ class GraphicalL0(Estimator):
     sparse_precision_ : scipy.sparse.csr_array
     precision_, covariance_, partial_correlation_ : ndarray of shape (p, p)
         Built when first read. `MemoryError` if one would not fit.
+    loadings_ : ndarray of shape (p, n_factors_)
+        `edges_`, `sparse_precision_` and `partial_correlation_` are the graph given the factors;
+        `covariance_`, `precision_` and `score` are those of the observed variables.
+    n_factors_, ar_order_ : int
+    row_weights_ : ndarray of shape (n,)
+    findings_ : list of AssumptionWarning
     location_ : ndarray of shape (p,)
     lam_, ridge_, objective_ : float
     n_iter_ : int
@@ -79,49 +122,67 @@ class GraphicalL0(Estimator):
         lam: float | Literal["ebic"] = "ebic",
         *,
         gamma: float = 0.5,
+        fdr: float | None = None,
+        n_samples: float | None = None,
+        n_factors: Count = 0,
+        tails: Tails = "gaussian",
+        ar_order: Count = 0,
+        ordinal: Ordinal = None,
+        compositional: bool = False,
+        checks: bool = True,
         method: Method = "search",
         ridge: Ridge = "auto",
         correlation: Correlation = "pearson",
         missing: Missing = "pairwise",
         penalty_weights: MatrixLike = None,
         assume_centered: bool = False,
-        drop_constant: bool = False,
+        drop_constant: DropConstant = False,
         tol: float = TOL,
         max_iter: int = MAX_ITER,
         warm_start: bool = False,
         n_threads: int | None = None,
         verbose: bool = False,
     ) -> None:
-        self.lam = lam
-        self.gamma = gamma
-        self.method = method
-        self.ridge = ridge
-        self.correlation = correlation
-        self.missing = missing
-        self.penalty_weights = penalty_weights
-        self.assume_centered = assume_centered
-        self.drop_constant = drop_constant
-        self.tol = tol
-        self.max_iter = max_iter
-        self.warm_start = warm_start
-        self.n_threads = n_threads
-        self.verbose = verbose
+        self._store(locals())
 
-    def fit(self, X: MatrixLike, y: object = None) -> Self:
-        """Fit to samples, one in each row of an array or a pandas or polars data frame."""
+    def fit(
+        self,
+        X: MatrixLike,
+        y: object = None,
+        *,
+        sample_weight: Any = None,
+        covariates: Any = None,
+        groups: Any = None,
+    ) -> Self:
+        """Fit to samples, one in each row of an array or a data frame.
+
+        Parameters
+        ----------
+        sample_weight : array of shape (n,), optional
+            Only their ratios matter: n becomes `sum(w)**2 / sum(w**2)`. If they count repeated
+            rows, also set `n_samples` to their sum.
+        covariates : array or data frame of shape (n, q), optional
+            Regressed out of every variable. Text and categories become indicators.
+        groups : array of shape (n,), optional
+            Each row's subject or run. Each has its own means, and memory ends with it.
+        """
         samples = header(X) if is_distributed(X) else self._training_samples(X)
-        names = names_of(X)
-        options = core_options(names, {name: getattr(self, name) for name in _SETTINGS})
+        names, own = names_of(X), {"lam": self.lam, "verbose": self.verbose}
+        settings = self._settings(GraphicalL0.__init__)
+        settings.update(sample_weight=sample_weight, covariates=covariates, groups=groups)
+        if is_distributed(X):
+            options = sample_options(names, settings, **own)
+        else:
+            options = table_options(X, len(samples), settings, **own)
         previous = getattr(self, "result_", None) if self.warm_start else None
         if previous and previous._names == names and len(previous.columns) == samples.shape[1]:
             options["init"] = previous._entries
         if is_distributed(X):
-            (fields,) = fit_distributed(X, options, lambda S, own: [_core.solve(S, False, own)])
+            (fields,) = fit_distributed(
+                X, options, lambda S, own: [_core.solve(Covariance(S), own)]
+            )
         else:
-            fields = _core.solve(samples, True, options)
+            fields = _core.solve(Samples(samples), options)
         fit = Fit(_names=names, **fields)
         self._keep(fit, X, samples, fit._notices)
         return self
-
-
-_SETTINGS = ("lam", "verbose", *SampleOptions.__optional_keys__)

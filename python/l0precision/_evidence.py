@@ -7,6 +7,7 @@ import numpy as np
 from . import _core
 from ._fit import Fit
 from ._inputs import Floats
+from ._options import Samples
 
 
 class Evidence(NamedTuple):
@@ -45,12 +46,12 @@ def evidence(samples: Floats, options: dict[str, Any]) -> Evidence:
 
 def _solve(samples: Floats, options: dict[str, Any]) -> tuple[Fit, Floats, Floats | None]:
     """A fit, the correlations that it was given, and each one's noise relative to n full rows."""
-    fit = Fit(_names=None, **_core.solve(samples, True, options))
+    fit = Fit(_names=None, **_core.solve(Samples(samples), options))
     present = ~np.isnan(samples[:, fit.columns])
     if present.all() and options.get("correlation", "pearson") == "pearson":
         return fit, np.atleast_2d(np.corrcoef(samples[:, fit.columns].T)), None
     complete = dict(options, lam=0.0, ridge=3.0, init=None, penalty_weights=None)
-    ridged = Fit(_names=None, **_core.solve(samples, True, complete)).covariance
+    ridged = Fit(_names=None, **_core.solve(Samples(samples), complete)).covariance
     deviations = np.sqrt(ridged.diagonal() / 4)
     correlations = ridged / np.outer(deviations, deviations) - 3 * np.eye(len(ridged))
     return fit, correlations, fit.n_samples / (present.T.astype(float) @ present).clip(1)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
@@ -14,7 +14,7 @@ from . import _core
 from ._gaussian import Gaussian, dense
 from ._inputs import Floats
 from ._stored import public
-from ._warnings import Notice
+from ._warnings import AssumptionWarning, Found, Notice, finding
 
 if TYPE_CHECKING:
     import networkx
@@ -46,8 +46,16 @@ class Fit(Gaussian):
         The objective at the start and after each iteration. It never rises.
     ebic : float or None
         The extended BIC, if the number of samples is known.
-    n_samples : int or None
-        The number of samples that the extended BIC uses.
+    n_samples : int, float or None
+        The effective number of samples, which the extended BIC uses.
+    expected_false_edges : float or None
+        How many edges chance alone would give at this penalty, if the model's assumptions hold.
+    choices : tuple of str
+        What the settings that were "auto" chose, and why.
+    correlation, missing : str or None
+        Those settings, with "auto" resolved.
+    degrees_of_freedom, row_weights : float and ndarray, or None
+        With Student tails. A row that was not used has weight 0.
     n_iter : int
     status : {"converged", "max_iter", "stalled"}
     columns : ndarray
@@ -61,12 +69,48 @@ class Fit(Gaussian):
     objective: float
     objectives: Floats
     ebic: float | None
-    n_samples: int | None
+    n_samples: float | None
     n_iter: int
     status: Literal["converged", "max_iter", "stalled"]
     _notices: list[Notice]
     # For each of the pairs, which come strongest first.
     _partials: Floats
+    expected_false_edges: float | None = None
+    choices: tuple[str, ...] = ()
+    correlation: str | None = None
+    missing: str | None = None
+    row_weights: Floats | None = None
+    _ordinal: tuple[int, ...] = ()
+    _findings: Sequence[Found] = ()
+    _solved_for: _core.SolvedFor | None = field(default=None, metadata={"stored": False})
+
+    @property
+    def findings(self) -> list[AssumptionWarning]:
+        """The assumptions that the data breaks, each with `kind`, `message` and `variables`."""
+        return [finding(self._names, found) for found in self._findings]
+
+    @property
+    def _is_plain(self) -> bool:
+        is_modelled = self.n_factors or self.ar_order or self.degrees_of_freedom
+        return not is_modelled and self.correlation == "pearson" and self.missing != "em"
+
+    @property
+    def ordinal(self) -> list[Hashable]:
+        """The variables that polychoric correlations took as ordinal."""
+        return [self._names[j] if self._names else j for j in self._ordinal]
+
+    @cached_property
+    def solved_covariance(self) -> Floats | None:
+        """The S that was solved for, after every remedy and before the ridge.
+
+        None for a plain fit, whose S is the input's own, and after pickling.
+        """
+        return None if self._solved_for is None else self._solved_for.covariance()
+
+    @cached_property
+    def solved_weights(self) -> Floats | None:
+        """The multipliers of `lam` that go with `solved_covariance`: noise times penalty weight."""
+        return None if self._solved_for is None else self._solved_for.penalty_weights()
 
     @property
     def converged(self) -> bool:
@@ -115,10 +159,13 @@ class Fit(Gaussian):
         return graph
 
     def __repr__(self) -> str:
+        chose = f"; chose {'; '.join(self.choices)}" if self.choices else ""
+        kinds = ", ".join(found[0] for found in self._findings)
         return (
             f"<Fit: {len(self.columns)} variables, {self.n_edges} edges, lam={self.lam:.4g}, "
             f"ridge={self.ridge:.4g}, objective={self.objective:.6g}, "
-            f"{self.status} after {self.n_iter} iterations>"
+            f"{self.status} after {self.n_iter} iterations{chose}"
+            f"{kinds and '; findings: '}{kinds}>"
         )
 
 

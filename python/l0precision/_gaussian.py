@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -26,6 +26,11 @@ class Gaussian(Stored):
     _diagonal: Floats
     _pairs: Integers
     _values: Floats
+    _: KW_ONLY
+    degrees_of_freedom: float | None = None
+    _loadings: Floats | None = None
+    _ar_coefficients: Floats | None = None
+    _is_compositional: bool = False
 
     @cached_property
     def variables(self) -> list[Hashable]:
@@ -35,18 +40,49 @@ class Gaussian(Stored):
 
     @cached_property
     def sparse_precision(self) -> scipy.sparse.csr_array:
-        """The precision matrix, as a SciPy sparse array."""
+        """The precision matrix given the factors, as a SciPy sparse array."""
         return sparse(self._entries)
 
     @cached_property
     def precision(self) -> Floats:
-        """The precision matrix, dense."""
-        return dense(_core.to_dense, self._entries)
+        """The precision matrix of the observed variables, dense."""
+        precision = dense(_core.to_dense, self._entries)
+        if self._loadings is not None:
+            # Woodbury's identity, in a form that is exactly symmetric.
+            pull = precision @ self._loadings
+            root = np.linalg.cholesky(np.eye(self.n_factors) + self._loadings.T @ pull)
+            half = np.linalg.solve(root, pull.T)
+            precision -= half.T @ half
+        return precision
 
     @cached_property
     def covariance(self) -> Floats:
         """The fitted covariance matrix: the inverse of `precision`."""
-        return dense(_core.inverse, self._entries)
+        covariance = dense(_core.inverse, self._entries)
+        if self._loadings is not None:
+            covariance += self._loadings @ self._loadings.T
+        return covariance
+
+    @property
+    def loadings(self) -> Floats:
+        """A column for each hidden factor, in the units of the input."""
+        return np.zeros((len(self.columns), 0)) if self._loadings is None else self._loadings
+
+    @property
+    def n_factors(self) -> int:
+        """The number of hidden factors."""
+        return int(self.loadings.shape[1])
+
+    @property
+    def ar_coefficients(self) -> Floats:
+        """Each variable's coefficients at lag 1, 2 and so on."""
+        lags = self._ar_coefficients
+        return np.zeros((len(self.columns), 0)) if lags is None else lags
+
+    @property
+    def ar_order(self) -> int:
+        """The order of the autoregressions."""
+        return int(self.ar_coefficients.shape[1])
 
     @property
     def _entries(self) -> Entries:
@@ -60,16 +96,43 @@ class Gaussian(Stored):
     def _log_det(self) -> float:
         return _core.log_det(self._entries)
 
+    def _modelled(self, samples: Floats) -> Floats:
+        """New samples as the graph sees them. The first rows of a series have no innovation."""
+        rows = self._kept(samples)
+        if self._is_compositional:
+            if (rows < 0).any():
+                raise ValueError("X has negative values, but the fit was to counts or shares")
+            rows = _core.log_ratios(rows)
+        if self._ar_coefficients is None:
+            return rows
+        if len(rows) <= self.ar_order:
+            raise ValueError(f"X needs more rows than ar_order, {self.ar_order}; give a series")
+        return _core.innovations(rows, self._ar_coefficients)
+
     def _distances(self, samples: Floats) -> tuple[Floats, Floats]:
-        assert self.location is not None
-        return _core.distances(self._entries, self.location, self._kept(samples))
+        distances, log_dets = self._terms(self._modelled(samples))
+        distances[: self.ar_order] = np.nan
+        return distances, log_dets
 
     def _log_likelihood(self, samples: Floats) -> float:
-        """The mean over the samples of the Gaussian log density of their observed entries."""
-        distances, missing_log_dets = self._distances(samples)
-        n_observed = np.count_nonzero(~np.isnan(self._kept(samples))) / len(samples)
-        deviance = np.mean(distances + missing_log_dets) - self._log_det
-        return float(-(deviance + n_observed * np.log(2 * np.pi)) / 2)
+        """The mean over the samples of the log density of their observed entries."""
+        return float(np.mean(self._log_densities(self._modelled(samples)[self.ar_order :])))
+
+    def _terms(self, rows: Floats) -> tuple[Floats, Floats]:
+        assert self.location is not None
+        hidden = self.loadings, self._is_compositional
+        return _core.distances(self._entries, *hidden, self.location, rows)
+
+    def _log_densities(self, rows: Floats) -> Floats:
+        distances, missing_log_dets = self._terms(rows)
+        sizes = np.count_nonzero(~np.isnan(rows), axis=1) - self._is_compositional
+        spread = (self._log_det - missing_log_dets) / 2
+        if (df := self.degrees_of_freedom) is None:
+            return np.asarray(spread - (distances + sizes * np.log(2 * np.pi)) / 2)
+        from scipy.special import gammaln
+
+        constant = gammaln((df + sizes) / 2) - gammaln(df / 2) - sizes / 2 * np.log(df * np.pi)
+        return np.asarray(spread + constant - (df + sizes) / 2 * np.log1p(distances / df))
 
     def _kept(self, samples: Floats) -> Floats:
         return samples if samples.shape[1] == len(self.columns) else samples[:, self.columns]

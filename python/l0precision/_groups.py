@@ -13,8 +13,8 @@ from . import _core
 from ._evidence import Evidence, evidence
 from ._fit import Fit
 from ._inputs import Floats, Integers, MatrixLike
+from ._options import Covariance, SampleOptions, sample_options
 from ._parallel import runner
-from ._path import SampleOptions, sample_options
 from ._sharing import log_odds
 from ._tables import aligned, as_mapping, blaming, by_group
 from ._warnings import warn
@@ -101,7 +101,7 @@ def _pooled_edges(found: list[Evidence], options: dict[str, Any]) -> Integers:
     np.fill_diagonal(pooled, 1)
     shared = {name: value for name, value in options.items() if name in ("gamma", "n_threads")}
     return np.asarray(
-        _core.solve(pooled, False, dict(shared, n_samples=int(sizes.sum())))["_pairs"]
+        _core.solve(Covariance(pooled), dict(shared, n_samples=int(sizes.sum())))["_pairs"]
     )
 
 

@@ -4,52 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from . import _core
 from ._cluster import fit_distributed
 from ._fit import Fit, optional
-from ._inputs import (
+from ._inputs import Floats, Integers, MatrixLike, Names, as_samples, is_distributed, names_of
+from ._options import (
     MAX_ITER,
     TOL,
-    Floats,
-    Integers,
-    MatrixLike,
-    Names,
-    as_samples,
-    core_options,
-    is_distributed,
-    names_of,
+    Count,
+    Covariance,
+    Lams,
+    Method,
+    Ridge,
+    SampleOptions,
+    Samples,
+    sample_options,
+    table_options,
 )
-from ._solve import Method, Ridge, unpack_call
+from ._solve import unpack_call
 from ._stored import Stored, public
-from ._warnings import summarise, warn
+from ._warnings import summarise, tell_choices, warn
 
 if TYPE_CHECKING:
     import pandas
     from typing_extensions import Unpack
-
-Correlation = Literal["pearson", "spearman", "kendall", "nonparanormal"]
-Missing = Literal["pairwise", "drop", "error"]
-Lams = Sequence[float] | Floats | None
-
-
-class SampleOptions(TypedDict, total=False):
-    """The settings of `GraphicalL0` that functions of samples pass on."""
-
-    gamma: float
-    method: Method
-    ridge: Ridge
-    correlation: Correlation
-    missing: Missing
-    penalty_weights: MatrixLike
-    assume_centered: bool
-    drop_constant: bool
-    tol: float
-    max_iter: int
-    n_threads: int | None
 
 
 @public
@@ -114,10 +96,12 @@ def path(
     S: MatrixLike,
     lams: Lams = None,
     *,
-    n_samples: int | None = None,
+    n_samples: float | None = None,
     n_lams: int = 30,
     max_edges: int | None = None,
     gamma: float = 0.5,
+    n_factors: Count = 0,
+    checks: bool = True,
     method: Method = "search",
     ridge: Ridge = "auto",
     penalty_weights: MatrixLike = None,
@@ -134,18 +118,18 @@ def path(
         A covariance or correlation matrix.
     lams : sequence of float, optional
         The penalties, visited from the largest down. By default they are taken from the data.
-    n_samples : int, optional
+    n_samples : float, optional
         The number of samples behind `S`. The result's `ebic` and `best` need it.
     n_lams : int
         The most penalties to take from the data.
     max_edges : int, optional
         The path ends before the first fit with more edges, but keeps at least one fit. By default
         penalties that are given have no limit, and the others one that suits the problem's size.
-    gamma, method, ridge, penalty_weights, tol, max_iter, n_threads, verbose
+    gamma, n_factors, checks, method, ridge, penalty_weights, tol, max_iter, n_threads, verbose
         As for `GraphicalL0`.
     """
     covariance, names, options = unpack_call(**locals())
-    return _announced(_core.path(covariance, False, options), names)
+    return _announced(_core.path(Covariance(covariance), options), names)
 
 
 def path_samples(
@@ -160,19 +144,17 @@ def path_samples(
     """`path` from samples, one in each row. `options` are settings of `GraphicalL0`."""
     names = names_of(X)
     grid = {"lams": lams, "n_lams": n_lams, "max_edges": max_edges, "verbose": verbose}
-    core = sample_options(names, options, **grid)
     if is_distributed(X):
-        return _announced(fit_distributed(X, core, lambda S, own: _core.path(S, False, own)), names)
-    return _announced(_core.path(as_samples(X), True, core), names)
-
-
-def sample_options(names: Names, options: SampleOptions, **others: Any) -> dict[str, Any]:
-    for name in options.keys() - SampleOptions.__optional_keys__:
-        raise TypeError(f"unexpected keyword {name!r}")
-    return core_options(names, {**options, **others})
+        core = sample_options(names, options, **grid)
+        fields = fit_distributed(X, core, lambda S, own: _core.path(Covariance(S), own))
+    else:
+        samples = as_samples(X)
+        fields = _core.path(Samples(samples), table_options(X, len(samples), options, **grid))
+    return _announced(fields, names)
 
 
 def _announced(fields: list[dict[str, Any]], names: Names) -> Path:
     fits = [Fit(_names=names, **own) for own in fields]
+    tell_choices(fits[0].choices, fits[0]._is_plain)
     warn(summarise([fit._notices for fit in fits], "fits"))
     return Path(fits)

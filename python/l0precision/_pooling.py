@@ -12,6 +12,7 @@ from . import _core
 from ._evidence import evidence
 from ._fit import Fit
 from ._inputs import Floats, Integers
+from ._options import Samples
 
 _RANKS = ("spearman", "kendall", "nonparanormal")
 # Far below the noise of any difference, and it saves most of Newton's steps.
@@ -68,7 +69,7 @@ def pool(parts: list[Floats], options: dict[str, Any]) -> tuple[Pool, dict[str, 
     samples = _matched([part[:, columns] for part in parts], correlation, options)
     names = options["names"] and [options["names"][column] for column in columns]
     options = dict(options, names=names, penalty_weights=weights, drop_constant=True)
-    fit = Fit(_names=None, **_core.solve(samples, True, options))
+    fit = Fit(_names=None, **_core.solve(Samples(samples), options))
 
     signs = np.sign(fit.partial_correlation)
     inner = dict(

@@ -11,27 +11,19 @@ import numpy as np
 from . import _core
 from ._fit import Fit
 from ._inputs import Entries, Floats, Integers
-
-# A penalty at which no edge pays for itself.
-_HUGE_LAM = 1e3
-
-
-def check_input(samples: Floats, options: dict[str, Any]) -> tuple[int, int]:
-    """The n and p that count. Bad input fails here, where errors can speak of all the rows."""
-    fields = _core.solve(samples, True, dict(options, lam=_HUGE_LAM))
-    return fields["n_samples"], len(fields["columns"])
-
-
-def ebic_lam(n: int, p: int) -> float:
-    """The default penalty, around which the grids are laid."""
-    return float(np.log(n * p**2) / (2 * n))
+from ._options import Samples
 
 
 def fit_draw(
     samples: Floats, options: dict[str, Any], seed: int, size: int, replace: bool
 ) -> list[Fit]:
-    rows = np.random.default_rng(seed).choice(len(samples), size, replace)
-    return _fit_part(samples[rows], options)
+    """Fits to `size` rows or, where the outline has units, to that share of those."""
+    rng, units = np.random.default_rng(seed), options.get("units")
+    if units is None:
+        return _fit_part(samples, rng.choice(len(samples), size, replace), options)
+    members = np.split(np.argsort(units, kind="stable"), np.cumsum(np.bincount(units))[:-1])
+    drawn = rng.choice(len(members), max(1, round(len(members) * size / len(samples))), replace)
+    return _fit_part(samples, np.concatenate([members[unit] for unit in drawn]), options)
 
 
 def score_fold(
@@ -43,8 +35,11 @@ def score_fold(
 ) -> tuple[float, float, Entries | None]:
     """The held-out score, the number of edges, and the estimate for later fits to start from."""
     try:
-        for fit in _fit_part(samples[train], {**options, **own_options}):
-            return fit._log_likelihood(samples[test]), fit.n_edges, fit._entries
+        for fit in _fit_part(samples, train, {**options, **own_options}):
+            weights = options.get("sample_weight")
+            densities = fit._log_densities(fit._kept(samples[test]))
+            score = np.average(densities, weights=None if weights is None else weights[test])
+            return float(score), fit.n_edges, fit._entries
     except ValueError:
         # The input has been checked, so a fixed ridge can only be too small for it.
         if own_options["ridge"] == "auto":
@@ -52,22 +47,28 @@ def score_fold(
     return np.nan, np.nan, None
 
 
-def _fit_part(part: Floats, options: dict[str, Any]) -> list[Fit]:
+def _fit_part(samples: Floats, rows: Integers, options: dict[str, Any]) -> list[Fit]:
     """One fit, or a path if `options` has `lams`, on the columns that vary in this part."""
-    options = dict(options, drop_constant=True)
+    part, options = samples[rows], dict(options, drop_constant=True, checks=False)
+    options.pop("units", None)
+    if options.get("sample_weight") is not None:
+        options["sample_weight"] = options["sample_weight"][rows]
     if not _varies(part, options):
         return []
     if "lams" in options:
-        fits = _core.path(part, True, options)
+        fits = _core.path(Samples(part), options)
     else:
-        fits = [_core.solve(part, True, options)]
+        fits = [_core.solve(Samples(part), options)]
     for fields in fits:
         # What the data lacks is told once, by the fit to all of it.
         fields["_notices"] = [notice for notice in fields["_notices"] if notice[0] != "data"]
+        fields["_solved_for"] = None
     return [Fit(_names=None, **fields) for fields in fits]
 
 
 def _varies(part: Floats, options: dict[str, Any]) -> bool:
+    if options.get("sample_weight") is not None:
+        part = part[options["sample_weight"] > 0]
     if options.get("missing") == "drop":
         part = part[~np.isnan(part).any(axis=1)]
     return len(part) > 1 and bool((np.fmax.reduce(part) > np.fmin.reduce(part)).any())

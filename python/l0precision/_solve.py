@@ -1,38 +1,36 @@
 """For those who hold a covariance or correlation matrix. Nothing here imports scikit-learn."""
 
-from collections.abc import Hashable
-from typing import Any, Literal, TypeAlias
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 
 from . import _core
 from ._fit import Fit
 from ._inputs import (
-    MAX_ITER,
-    TOL,
     Floats,
     Integers,
     MatrixLike,
     Names,
     as_floats,
-    core_options,
     in_order,
     is_sparse,
     names_of,
     positions,
 )
-from ._warnings import warn
-
-Method: TypeAlias = Literal["search", "paper"]
-Ridge: TypeAlias = float | Literal["auto"]
+from ._options import MAX_ITER, TOL, Count, Covariance, Method, Ridge, core_options
+from ._warnings import tell_choices, warn
 
 
 def solve(
     S: MatrixLike,
     lam: float | None = None,
     *,
-    n_samples: int | None = None,
+    n_samples: float | None = None,
     gamma: float = 0.5,
+    fdr: float | None = None,
+    n_factors: Count = 0,
+    checks: bool = True,
     method: Method = "search",
     ridge: Ridge = "auto",
     init: MatrixLike = None,
@@ -42,30 +40,31 @@ def solve(
     n_threads: int | None = None,
     verbose: bool = False,
 ) -> Fit:
-    """Minimise `-log det X + tr(S X) + lam * count_nonzero(X)` over positive-definite X.
+    """Minimise `-log det K + tr(S K) + lam * count_nonzero(K)` over positive-definite K.
 
     Parameters
     ----------
     S : array or data frame of shape (p, p)
-        A covariance or correlation matrix. It may be singular or indefinite.
+        A covariance or correlation matrix. It may be singular or indefinite. For polychoric
+        correlations, give `penalty_weights=polychoric_weights(...)`.
     lam : float, optional
         The price of a non-zero entry. By default the one that minimises the extended BIC.
-    n_samples : int, optional
+    n_samples : float, optional
         The number of samples behind `S`. Needed unless `lam` is given.
     init : array or sparse matrix of shape (p, p), optional
         A positive-definite precision matrix to start from.
-    gamma, method, ridge, penalty_weights, tol, max_iter, n_threads, verbose
+    gamma, fdr, n_factors, checks, method, ridge, penalty_weights, tol, max_iter, n_threads, verbose
         As for `GraphicalL0`.
     """
     covariance, names, options = unpack_call(**locals())
-    return announced(_core.solve(covariance, False, options), names)
+    return announced(_core.solve(Covariance(covariance), options), names)
 
 
 def fit_graph(
     S: MatrixLike,
     adjacency: MatrixLike,
     *,
-    n_samples: int | None = None,
+    n_samples: float | None = None,
     gamma: float = 0.5,
     ridge: Ridge = "auto",
     tol: float = TOL,
@@ -82,7 +81,7 @@ def fit_graph(
     adjacency : array, data frame, sparse matrix or NetworkX graph
         A non-zero in either triangle is an edge; the diagonal is ignored. A graph's nodes are the
         names of `S`, or else its column numbers.
-    n_samples : int, optional
+    n_samples : float, optional
         With it the fit has an `ebic`.
     gamma, ridge, tol, max_iter, n_threads, verbose
         As for `GraphicalL0`.
@@ -97,7 +96,7 @@ def solve_l1(
     alpha: float,
     *,
     penalize_diagonal: bool = False,
-    n_samples: int | None = None,
+    n_samples: float | None = None,
     gamma: float = 0.5,
     ridge: Ridge = "auto",
     init: MatrixLike = None,
@@ -107,7 +106,7 @@ def solve_l1(
     n_threads: int | None = None,
     verbose: bool = False,
 ) -> Fit:
-    """The graphical lasso, as a baseline: minimise `-log det X + tr(S X) + alpha * sum(abs(X))`.
+    """The graphical lasso, as a baseline: minimise `-log det K + tr(S K) + alpha * sum(abs(K))`.
 
     Parameters
     ----------
@@ -125,6 +124,29 @@ def solve_l1(
     return announced(_core.solve_l1(covariance, alpha, penalize_diagonal, options), names)
 
 
+def polychoric_weights(counts: Iterable[Any]) -> Floats:
+    """The `penalty_weights` for a polychoric matrix from elsewhere, which is noisier than n says.
+
+    Parameters
+    ----------
+    counts : sequence
+        For each variable in turn, the counts or shares of its levels from the lowest up, or None
+        if it is continuous.
+    """
+    kept = np.array([1.0 if own is None else _kept_variance(own) for own in counts])
+    return np.asarray(1 / np.outer(kept, kept))
+
+
+def _kept_variance(counts: Any) -> float:
+    values = np.asarray(counts, float)
+    if values.ndim != 1 or not np.all((values >= 0) & (values < np.inf)) or sum(values > 0) < 2:
+        raise ValueError(
+            f"an item's counts are {counts!r}, but they must be finite, not negative, and positive "
+            "for at least two levels"
+        )
+    return _core.kept_variance(values.tolist())
+
+
 def unpack_call(S: MatrixLike, **options: Any) -> tuple[Floats, Names, dict[str, Any]]:
     names = names_of(S)
     if getattr(S, "shape", None) == ():
@@ -135,6 +157,7 @@ def unpack_call(S: MatrixLike, **options: Any) -> tuple[Floats, Names, dict[str,
 
 def announced(fields: dict[str, Any], names: Names) -> Fit:
     fit = Fit(_names=names, **fields)
+    tell_choices(fit.choices, fit._is_plain)
     warn(fit._notices)
     return fit
 

@@ -12,9 +12,10 @@ from . import _core
 from ._arguments import check_count, check_grid, check_share
 from ._fit import Fit
 from ._inputs import Floats, Integers, MatrixLike, as_samples, names_of
+from ._options import Lams, SampleOptions, Samples, table_options
+from ._outline import outline
 from ._parallel import Seed, runner, seeds
-from ._path import Lams, SampleOptions, sample_options
-from ._resampling import check_input, ebic_lam, fit_draw, frequencies, pair_keys
+from ._resampling import fit_draw, frequencies, pair_keys
 from ._solve import announced
 from ._stored import Stored, public
 from ._warnings import warn
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
 
 _N_LAMS = 20
 _LAMS_AT_ONCE = 3
+# The default grid ends where chance would give this share of the stable edges, and this many.
+_MOST_CHANCE = 0.25
+_FEW_EDGES = 0.5
 
 
 @public
@@ -81,7 +85,8 @@ def stars(
     ----------
     X : array or data frame of shape (n, p)
     lams : sequence of float, optional
-        The penalties to compare. By default they are laid around the subsamples' extended BIC.
+        The penalties to compare. By default they are laid around the subsamples' extended BIC,
+        and end where chance would give a quarter of the stable edges.
     threshold : float
         The most instability to accept: the mean over all pairs of 4 f (1 - f), where f is the share
         of the subsamples that have the edge.
@@ -99,8 +104,11 @@ def stars(
     threshold, given = check_share("threshold", threshold), check_grid("lams", lams)
     draws = seeds(random_state, check_count("n_subsamples", n_subsamples, 2))
     samples, names = as_samples(X), names_of(X)
-    core = sample_options(names, options)
-    (n, n_columns), (_, p) = samples.shape, check_input(samples, core)
+    if options.get("fdr") is not None:
+        raise ValueError("stars chooses the penalty itself; leave fdr out")
+    core = table_options(X, len(samples), options)
+    whole = outline(samples, core)
+    (n, n_columns), p = whole.samples.shape, whole.n_variables
     if subsample_size is None:
         subsample_size = max(2, int(10 * np.sqrt(n) if n > 144 else 0.8 * n))
     size = check_count("subsample_size", subsample_size, 2, n - 1)
@@ -109,30 +117,42 @@ def stars(
     n_pairs = p * (p - 1) // 2
     counted: dict[float, tuple[Integers, Floats]] = {}
 
+    by_chance: list[float] = []
+
     def measure(lams: list[float]) -> list[float]:
-        """The instability of each penalty, up to the first that gives too many edges."""
+        """The instability of each penalty, up to the first that gives too many edges, or chance ones."""
         paths, found = filter(None, run([(lams, seed, size) for seed in draws])), []
         for lam, fits in zip(lams, zip(*paths, strict=False), strict=False):
             if max_edges is not None and max(fit.n_edges for fit in fits) > max_edges:
                 break
             counted[lam] = _, f = frequencies(fits, n_columns)
+            # Subsamples overlap, so they agree on edges that chance put into all the rows.
+            chance = n_pairs * _core.pair_chance(lam, whole.n_samples)
+            if not given and chance > max(_FEW_EDGES, _MOST_CHANCE * np.count_nonzero(f >= 0.5)):
+                by_chance.append(lam)
+                break
             found.append(float(np.sum(4 * f * (1 - f))) / max(n_pairs, 1))
         return found
 
-    budgeted, total = dict(core, max_edges=max_edges), len(draws) if given else None
-    with runner(_fit_path, samples, budgeted, n_jobs, verbose, "stars", total) as run:
+    # The extended BIC's penalty for a subsample.
+    effective = max(2.0, whole.n_samples * size / n)
+    anchor = (whole.lam * whole.n_samples + np.log(size / n) / 2) / effective
+    budgeted, total = dict(whole.options, max_edges=max_edges), len(draws) if given else None
+    with runner(_fit_path, whole.samples, budgeted, n_jobs, verbose, "stars", total) as run:
         if given:
             grid = sorted(given, reverse=True)
             instability = measure(grid)
         else:
-            grid, instability = _descend(measure, threshold, size, p)
+            grid, instability = _descend(measure, threshold, anchor, effective)
+    if not instability and by_chance:
+        raise ValueError("even the largest penalty admits chance edges; raise gamma, or give lams")
     if not instability:
         raise ValueError("no subsample gave a sparse graph; raise max_edges or the penalties")
 
     n_stable = int(np.sum(np.maximum.accumulate(instability) <= threshold))
     lam = grid[max(n_stable - 1, 0)]
-    fit = announced(_core.solve(samples, True, dict(core, lam=lam)), names)
-    if n_stable == 0 or (n_stable == len(instability) and fit.n_edges < n_pairs):
+    fit = announced(_core.solve(Samples(samples), dict(core, lam=lam)), names)
+    if n_stable == 0 or (n_stable == len(instability) and fit.n_edges < n_pairs and not by_chance):
         _warn_uncrossed(lam, instability, threshold)
     shares = dict(zip(*counted[lam], strict=True))
     frequency = np.array([shares.get(key, 0.0) for key in pair_keys(fit, n_columns)])
@@ -147,14 +167,13 @@ def _fit_path(
 
 
 def _descend(
-    measure: Callable[[list[float]], list[float]], threshold: float, size: int, p: int
+    measure: Callable[[list[float]], list[float]], threshold: float, anchor: float, size: float
 ) -> tuple[list[float], list[float]]:
     """The default penalties and their instability, measured only until the threshold is crossed.
 
     Among few variables, true edges of like strength enter together, and can cross the threshold far
     above any sensible penalty. So the grid starts at the last stable one above the extended BIC's.
     """
-    anchor = ebic_lam(size, p)
     grid: list[float] = np.geomspace(16 * anchor, 0.5 / size, _N_LAMS).tolist()
     n_above = sum(lam >= anchor for lam in grid)
     instability = measure(grid[:n_above])

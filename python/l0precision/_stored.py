@@ -36,7 +36,8 @@ class Stored:
     """A result that pickles its fields, and none of what it has built from them."""
 
     def __getstate__(self) -> dict[str, Any]:
-        return pack({field.name: getattr(self, field.name) for field in dataclasses.fields(self)})
+        stored = (field for field in dataclasses.fields(self) if field.metadata.get("stored", True))
+        return pack({field.name: getattr(self, field.name) for field in stored})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(unpack(state))

@@ -9,8 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ._resampling import ebic_lam
-from ._solve import Ridge
+from ._options import Ridge
 
 # The mean held-out score at one penalty for each of some ridges, or -inf where there is none.
 Scorer: TypeAlias = Callable[[float, Sequence[Ridge]], list[float]]
@@ -24,10 +23,15 @@ _LEAST_GAIN = 3e-3
 
 
 def explore(
-    score: Scorer, lams: list[float] | None, ridges: list[Ridge] | None, n: int, p: int
+    score: Scorer,
+    lams: list[float] | None,
+    ridges: list[Ridge] | None,
+    n: float,
+    p: int,
+    ebic_lam: float,
 ) -> None:
     """Call `score` on all the values that are given, and on promising ones otherwise."""
-    halvings = [ebic_lam(n, p)]
+    halvings = [ebic_lam]
     while halvings[-1] / 2 >= _LEAST_LAM / n:
         halvings.append(halvings[-1] / 2)
     best, rung = -np.inf, _FIRST_RUNG

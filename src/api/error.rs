@@ -1,6 +1,7 @@
 //! Why an input was refused. How a solve ended is a [`Status`](crate::Status), not an error.
 
-use crate::api::variable::{Variable, list};
+use super::face::Face;
+use super::variable::{Variable, list};
 
 const GIB: f64 = (1u64 << 30) as f64;
 
@@ -9,7 +10,7 @@ const GIB: f64 = (1u64 << 30) as f64;
 #[non_exhaustive]
 pub enum Error {
     /// A setting is outside its range.
-    #[error("{name} is {value}, but it must be {requirement}")]
+    #[error("{}", self.worded(Face::Library))]
     #[non_exhaustive]
     InvalidSetting {
         /// The setting.
@@ -20,7 +21,7 @@ pub enum Error {
         requirement: String,
     },
     /// The default penalty needs the number of samples.
-    #[error("the penalty is chosen from the number of samples: give n_samples, or give lam")]
+    #[error("{}", self.worded(Face::Library))]
     PenaltyUnknown,
     /// A matrix has no rows or no columns.
     #[error("{what} is empty ({rows} x {columns}); give at least one variable")]
@@ -125,10 +126,7 @@ pub enum Error {
         n_samples: usize,
     },
     /// Leaving out the samples with missing values leaves fewer than two.
-    #[error(
-        "only {n_complete} of {n_samples} samples have no missing value, but at least 2 are \
-         needed; set missing to \"pairwise\", or leave out the emptiest variables"
-    )]
+    #[error("{}", self.worded(Face::Library))]
     #[non_exhaustive]
     TooFewComplete {
         /// The samples that have every variable.
@@ -149,10 +147,7 @@ pub enum Error {
         variable: Variable,
     },
     /// A sample holds NaN, and [`Missing::Error`](crate::Missing::Error) is set.
-    #[error(
-        "{variable} is missing (NaN) in sample {sample} (counting from 0); \
-         fill it in, or set missing to \"pairwise\" or \"drop\""
-    )]
+    #[error("{}", self.worded(Face::Library))]
     #[non_exhaustive]
     MissingSample {
         /// The row, from 0.
@@ -161,11 +156,7 @@ pub enum Error {
         variable: Variable,
     },
     /// Some columns of the samples do not vary.
-    #[error(
-        "no variance in {}: a constant or empty column has no correlations; \
-         leave it out, or set drop_constant",
-        list(variables)
-    )]
+    #[error("{}", self.worded(Face::Library))]
     #[non_exhaustive]
     Constant {
         /// The columns with fewer than two distinct values.
@@ -187,11 +178,7 @@ pub enum Error {
         variable: Variable,
     },
     /// Some variables are linear functions of each other, and the ridge is fixed too low.
-    #[error(
-        "{} are collinear, so the likelihood has no maximum with ridge {ridge}; \
-         drop one of them, raise the ridge or set it to \"auto\"",
-        list(variables)
-    )]
+    #[error("{}", self.worded(Face::Library))]
     #[non_exhaustive]
     Collinear {
         /// The collinear set.
@@ -200,10 +187,7 @@ pub enum Error {
         ridge: f64,
     },
     /// The matrix has a negative eigenvalue, and the ridge is fixed too low.
-    #[error(
-        "the correlation matrix is indefinite (eigenvalue {eigenvalue:.3e}, mostly along {}); \
-         set the ridge above {:.3e} or to \"auto\"", list(variables), -eigenvalue
-    )]
+    #[error("{}", self.worded(Face::Library))]
     #[non_exhaustive]
     Indefinite {
         /// The variables that weigh most in the offending eigenvector.
@@ -227,8 +211,36 @@ pub enum Error {
         /// What to do instead.
         cure: &'static str,
     },
+    /// Two settings make no sense together.
+    #[error("{}", self.worded(Face::Library))]
+    #[non_exhaustive]
+    Conflict {
+        /// Each as `name` or `name=value`.
+        settings: [&'static str; 2],
+        /// Why, and what to do.
+        cure: &'static str,
+    },
+    /// A setting works on rows, and the input is a covariance matrix.
+    #[error("{}", self.worded(Face::Library))]
+    #[non_exhaustive]
+    NeedsSamples {
+        /// The setting.
+        setting: &'static str,
+    },
+    /// Nothing is left of some columns once the covariates, the groups or their past are taken out.
+    #[error(
+        "nothing is left of {} once {by} taken out; leave such columns out of the variables",
+        list(variables)
+    )]
+    #[non_exhaustive]
+    Explained {
+        /// The columns.
+        variables: Vec<Variable>,
+        /// What explains them.
+        by: &'static str,
+    },
     /// The operating system refused to start threads.
-    #[error("could not start the worker threads ({0}); ask for fewer")]
+    #[error("{}", self.worded(Face::Library))]
     Threads(String),
     /// The [`Monitor`](crate::Monitor) asked to stop.
     #[error("the fit was cancelled")]
@@ -243,6 +255,65 @@ impl Variable {
 }
 
 impl Error {
+    /// The message, with settings spelled as this face spells them.
+    pub(crate) fn worded(&self, face: Face) -> String {
+        let [missing, lam] = ["missing", "lam"].map(|setting| face.name(setting));
+        let the_ridge = face.either("the ridge", "--ridge");
+        match self {
+            Self::InvalidSetting { name, value, requirement } => {
+                format!("{} is {value}, but it must be {requirement}", face.name(name))
+            }
+            Self::PenaltyUnknown => format!(
+                "the penalty is chosen from the number of samples: give {}, or give {lam}",
+                face.either("n_samples", "it with -n (--n-samples)")
+            ),
+            Self::TooFewComplete { n_complete, n_samples } => format!(
+                "only {n_complete} of {n_samples} samples have no missing value, but at least 2 are \
+                 needed; set {missing} to \"pairwise\", or leave out the emptiest variables"
+            ),
+            Self::MissingSample { sample, variable } => format!(
+                "{variable} is missing (NaN) in sample {sample} (counting from 0); \
+                 fill it in, or set {missing} to \"pairwise\" or \"drop\""
+            ),
+            Self::Constant { variables } => format!(
+                "no variance in {}: a constant or empty column has no correlations; leave it out{}",
+                list(variables),
+                face.either(
+                    ", or set drop_constant to \"isolate\"",
+                    " with --drop, or use --drop-constant"
+                )
+            ),
+            Self::Collinear { variables, ridge } => format!(
+                "{} are collinear, so the likelihood has no maximum with ridge {ridge}; \
+                 drop one of them, raise {the_ridge} or set it to \"auto\"",
+                list(variables)
+            ),
+            Self::Indefinite { variables, eigenvalue } => format!(
+                "the correlation matrix is indefinite (eigenvalue {eigenvalue:.3e}, mostly along \
+                 {}); set {the_ridge} above {:.3e} or to \"auto\"",
+                list(variables),
+                -eigenvalue
+            ),
+            Self::Conflict { settings: [first, second], cure } => {
+                format!("{} does not go with {}: {cure}", face.typed(first), face.typed(second))
+            }
+            Self::NeedsSamples { setting } => format!(
+                "{} works on the samples, but this is a covariance matrix; give the samples, or \
+                 leave it out",
+                face.typed(setting)
+            ),
+            Self::Threads(cause) => format!(
+                "could not start the worker threads ({cause}); ask for fewer{}",
+                face.either("", " with --threads")
+            ),
+            _ => self.to_string(),
+        }
+    }
+
+    pub(crate) fn conflict(first: &'static str, second: &'static str, cure: &'static str) -> Self {
+        Self::Conflict { settings: [first, second], cure }
+    }
+
     pub(crate) fn setting(
         name: &'static str,
         value: impl ToString,

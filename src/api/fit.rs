@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use crate::linalg::with_threads;
-use crate::{Error, Notice, SparseSymmetric};
+use crate::{Error, Finding, Model, Notice, SolvedFor, SparseSymmetric};
 
 /// How a solve ended. The estimate is finite and positive definite in every case.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,14 +46,16 @@ pub struct Edge {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Fit {
-    /// The precision matrix, in the units of the input.
+    /// The precision matrix, in the units of the input. With factors it is the one given them.
     pub precision: SparseSymmetric,
     /// The input column behind each row of `precision`: all of them, unless constant ones were dropped.
     pub columns: Vec<usize>,
     /// The mean of each variable, if the input was samples.
     pub location: Option<Vec<f64>>,
-    /// The number of samples that the extended BIC uses, where it is known.
+    /// The number of samples that the extended BIC uses, rounded, where it is known.
     pub n_samples: Option<usize>,
+    /// The same, not rounded.
+    pub n_effective: Option<f64>,
     /// The penalty.
     pub lam: f64,
     /// The ridge.
@@ -70,6 +72,15 @@ pub struct Fit {
     pub status: Status,
     /// What the user should be told.
     pub notices: Vec<Notice>,
+    /// The assumptions that the data breaks.
+    pub findings: Vec<Finding>,
+    /// How many edges chance alone would give at this penalty, if n is known and the model holds.
+    pub expected_false_edges: Option<f64>,
+    /// What was modelled beside the graph.
+    pub model: Model,
+    /// What the solver was given. A plain fit, which is solved for the input's own covariance
+    /// matrix at the settings' prices, holds no copy of them.
+    pub solved_for: Option<SolvedFor>,
 }
 
 impl Fit {
@@ -92,11 +103,16 @@ impl Fit {
         edges
     }
 
-    /// The fitted covariance matrix: the inverse of the precision matrix.
+    /// The fitted covariance matrix: the inverse of the precision matrix, plus the factors' share.
     ///
     /// # Errors
     /// [`Error::TooLarge`] if it would not fit in memory.
     pub fn covariance(&self) -> Result<Array2<f64>, Error> {
-        with_threads(None, || self.precision.inverse())?
+        let (mut covariance, loadings) =
+            (with_threads(None, || self.precision.inverse())??, &self.model.loadings);
+        for factor in loadings.columns() {
+            covariance.indexed_iter_mut().for_each(|((i, j), w)| *w += factor[i] * factor[j]);
+        }
+        Ok(covariance)
     }
 }

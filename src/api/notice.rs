@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::api::variable::{Variable, list};
+use super::face::Face;
+use super::variable::{Variable, list};
 
 /// Something that was done to the input, or that limits the result. Show it to the user.
 #[derive(Debug, Clone, PartialEq)]
@@ -61,6 +62,30 @@ pub enum Notice {
         /// The first of them.
         example: [Variable; 2],
     },
+    /// Constant columns were kept in place, with no edges.
+    #[non_exhaustive]
+    IsolatedConstant {
+        /// The columns with fewer than two distinct values.
+        variables: Vec<Variable>,
+    },
+    /// Values are missing, and the correlations were estimated by EM.
+    #[non_exhaustive]
+    Em {
+        /// The number of missing values.
+        n_missing: usize,
+        /// The number of values, missing ones included.
+        n_values: usize,
+        /// Whether EM met its stopping rule.
+        converged: bool,
+    },
+    /// The correlations of some thinly observed variables contradicted the others, and were shrunk.
+    #[non_exhaustive]
+    Shrunk {
+        /// The variables that were shrunk most, in that order.
+        variables: Vec<Variable>,
+        /// What the first one's correlations were multiplied by.
+        factor: f64,
+    },
     /// The solver stopped before it converged.
     #[non_exhaustive]
     NotConverged {
@@ -75,45 +100,63 @@ pub enum Notice {
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.worded(Face::Library))
+    }
+}
+
+impl Notice {
+    /// The message, with settings spelled as this face spells them.
+    pub(crate) fn worded(&self, face: Face) -> String {
         match self {
-            Self::Collinear { variables, ridge } => write!(
-                f,
+            Self::Collinear { variables, ridge } => format!(
                 "{} are collinear or nearly so; used ridge {ridge}. \
-                 Drop redundant variables, or set the ridge yourself",
-                list(variables)
+                 Drop redundant variables, or set {} yourself",
+                list(variables),
+                face.either("the ridge", "--ridge")
             ),
-            Self::Indefinite { variables, eigenvalue, ridge } => write!(
-                f,
+            Self::Indefinite { variables, eigenvalue, ridge } => format!(
                 "the correlation matrix is indefinite (eigenvalue {eigenvalue:.3e}, mostly along \
                  {}); used ridge {ridge}",
                 list(variables)
             ),
             Self::DroppedConstant { variables } => {
-                write!(f, "left out as constant or empty: {}", list(variables))
+                format!("left out as constant or empty: {}", list(variables))
             }
-            Self::DroppedSamples { n_dropped, n_samples } => write!(
-                f,
+            Self::DroppedSamples { n_dropped, n_samples } => format!(
                 "left out {n_dropped} of {} samples for their missing values; \
                  the EBIC uses n = {n_samples}",
                 n_dropped + n_samples
             ),
-            Self::MissingValues { n_missing, n_values, least_overlap, n_samples } => write!(
-                f,
+            Self::MissingValues { n_missing, n_values, least_overlap, n_samples } => format!(
                 "{n_missing} of {n_values} values ({:.2}%) are missing; each correlation uses the \
-                 samples that have both variables (at least {least_overlap}), and the EBIC uses \
-                 their mean number, n = {n_samples}",
+                 samples that have both variables (at least {least_overlap}), and its edge is \
+                 priced by their number; the EBIC uses the mean, n = {n_samples}",
                 100.0 * *n_missing as f64 / *n_values as f64
             ),
-            Self::LittleOverlap { n_pairs, example: [first, second] } => write!(
-                f,
+            Self::LittleOverlap { n_pairs, example: [first, second] } => format!(
                 "{n_pairs} pair(s) of variables, such as {first} and {second}, vary together in too \
                  few samples for a correlation; it was inferred through a third variable, so the \
                  graph says nothing reliable about those pairs"
             ),
-            Self::NotConverged { n_iter, last_change, residual } => write!(
-                f,
+            Self::IsolatedConstant { variables } => {
+                format!("kept with no edges, as constant or empty: {}", list(variables))
+            }
+            Self::Em { n_missing, n_values, converged } => format!(
+                "{n_missing} of {n_values} values ({:.2}%) are missing; the correlations come from \
+                 EM{}, and each edge is priced by the samples that have both variables",
+                100.0 * *n_missing as f64 / *n_values as f64,
+                if *converged { "" } else { ", which stopped before it had settled" }
+            ),
+            Self::Shrunk { variables, factor } => format!(
+                "too little is known of {} for their correlations to fit together; multiplied \
+                 those by {factor:.2} or more, and kept every variance",
+                list(variables)
+            ),
+            Self::NotConverged { n_iter, last_change, residual } => format!(
                 "not converged after {n_iter} iterations: the last lowered the objective by \
-                 {last_change:.3e} and the residual is {residual:.3e}. Raise max_iter or add a ridge"
+                 {last_change:.3e} and the residual is {residual:.3e}. Raise {} or add a {}",
+                face.name("max_iter"),
+                face.name("ridge")
             ),
         }
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::Error;
+use crate::{Error, Finding};
 
 /// What the solver is doing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,16 +41,27 @@ pub struct Progress {
 }
 
 type Callback = dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync;
+type Listener = dyn Fn(&Finding) + Send + Sync;
 
 /// Watches a solve, and may cancel it. The default does nothing.
 #[derive(Clone, Default)]
-pub struct Monitor(Option<Arc<Callback>>);
+pub struct Monitor(Option<Arc<Callback>>, Option<Arc<Listener>>);
 
 impl Monitor {
     /// Calls `callback` many times a second, from any thread. `Break` ends the solve with
     /// [`Error::Cancelled`].
     pub fn new(callback: impl Fn(&Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(callback)))
+        Self(Some(Arc::new(callback)), None)
+    }
+
+    /// Also calls `listener` with each finding as soon as it is made, which is mostly before the solve.
+    #[must_use]
+    pub fn on_finding(self, listener: impl Fn(&Finding) + Send + Sync + 'static) -> Self {
+        Self(self.0, Some(Arc::new(listener)))
+    }
+
+    pub(crate) fn announce(&self, finding: &Finding) {
+        self.1.iter().for_each(|listener| listener(finding));
     }
 
     /// Cancels when `loud` does, but shows it no progress.

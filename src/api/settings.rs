@@ -1,56 +1,9 @@
 //! Every setting, with its default.
 
+use ndarray::Array2;
+
+use super::choices::{Correlation, Count, Method, Missing, Ridge, Tails};
 use crate::{Error, Monitor, PenaltyWeights, SparseSymmetric};
-
-/// Which algorithm minimises the objective.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// A local search over graphs, with additions, removals and swaps.
-    #[default]
-    Search,
-    /// The coordinate descent of Marjanovic and Hero.
-    Paper,
-}
-
-/// A ridge `r` replaces `S` by `S + r diag(S)`.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub enum Ridge {
-    /// Zero, unless `S` is indefinite or the solver meets collinear variables.
-    #[default]
-    Auto,
-    /// Exactly this ridge. Input that needs more is an error.
-    Fixed(f64),
-}
-
-/// How samples become correlations.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Correlation {
-    /// The ordinary sample covariance, divided by n.
-    #[default]
-    Pearson,
-    /// `2 sin(pi rho / 6)` of Spearman's rho.
-    Spearman,
-    /// `sin(pi tau / 2)` of Kendall's tau-b.
-    Kendall,
-    /// The correlation of normal scores.
-    Nonparanormal,
-}
-
-/// What to do with samples that hold NaN.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Missing {
-    /// Each correlation uses the samples that have both variables.
-    #[default]
-    Pairwise,
-    /// Leave out every sample with a missing value.
-    Drop,
-    /// Refuse the input.
-    Error,
-}
 
 /// The settings of a solve. Start from the default and change fields.
 ///
@@ -68,6 +21,11 @@ pub struct Settings {
     pub gamma: f64,
     /// The number of samples behind a covariance matrix. Samples give their own.
     pub n_samples: Option<usize>,
+    /// The effective number of rows, which may be fractional. It overrules `n_samples`, and the
+    /// samples' own number.
+    pub n_effective: Option<f64>,
+    /// Sets the penalty so that about this share of the edges is chance. Not together with `lam`.
+    pub fdr: Option<f64>,
     /// The algorithm.
     pub method: Method,
     /// The ridge.
@@ -89,6 +47,32 @@ pub struct Settings {
     pub assume_centered: bool,
     /// Leave constant columns of the samples out instead of refusing them. Default false.
     pub drop_constant: bool,
+    /// Keep constant columns in place, with no edges and the least variance of the other columns.
+    /// Default false.
+    pub isolate_constant: bool,
+    /// The number of hidden factors. The graph is that of the variables given them. Default 0.
+    pub n_factors: Count,
+    /// The distribution of the rows.
+    pub tails: Tails,
+    /// The order of each column's autoregression. The graph is that of the innovations. Default 0.
+    pub ar_order: Count,
+    /// Rows are counts or shares of a whole. The graph is that of the log abundances. Default false.
+    pub compositional: bool,
+    /// The ordinal columns. The default, `None`, takes those with at most seven distinct values.
+    pub ordinal: Option<Vec<usize>>,
+    /// A weight for each row. Only their ratios matter: n is `sum(w)^2 / sum(w^2)`.
+    pub sample_weight: Option<Vec<f64>>,
+    /// Variables to regress out, with a row for each sample.
+    pub covariates: Option<Array2<f64>>,
+    /// For each row, its subject or run. Each has its own means, and memory ends with it.
+    pub groups: Option<Vec<usize>>,
+    /// Look for broken assumptions, and report them as [`Finding`](crate::Finding)s. Default true.
+    pub checks: bool,
+    /// Columns whose type says that they are ordinal, however many values they have.
+    pub(crate) categorical: Vec<usize>,
+    /// Set if the samples are rows of an earlier run's treated table, as in resampling: the share
+    /// of them that counts.
+    pub(crate) treated_share: Option<f64>,
     /// The variables' names, for errors and notices.
     pub names: Option<Vec<String>>,
     /// The number of threads; `None` uses every core. The result does not depend on it.
@@ -113,6 +97,20 @@ impl Default for Settings {
             missing: Missing::default(),
             assume_centered: false,
             drop_constant: false,
+            n_effective: None,
+            fdr: None,
+            isolate_constant: false,
+            n_factors: Count::Fixed(0),
+            tails: Tails::default(),
+            ar_order: Count::Fixed(0),
+            compositional: false,
+            ordinal: None,
+            sample_weight: None,
+            covariates: None,
+            groups: None,
+            checks: true,
+            categorical: Vec::new(),
+            treated_share: None,
             names: None,
             n_threads: None,
             monitor: Monitor::default(),
@@ -121,12 +119,45 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The settings for real data: factors, tails, memory, the correlation and the treatment of
+    /// missing values are all chosen from the data. [`Model::choices`](crate::Model::choices) says how.
+    pub fn auto() -> Self {
+        Self {
+            n_factors: Count::Auto,
+            tails: Tails::Auto,
+            ar_order: Count::Auto,
+            correlation: Correlation::Auto,
+            missing: Missing::Auto,
+            ..Self::default()
+        }
+    }
+
+    /// Whether any part of the model is left to the data.
+    pub(crate) fn chooses(&self) -> bool {
+        [self.n_factors, self.ar_order].contains(&Count::Auto)
+            || self.tails == Tails::Auto
+            || self.correlation == Correlation::Auto
+    }
+
     pub(crate) fn validate(&self) -> Result<(), Error> {
         non_negative("lam", self.lam.unwrap_or(0.0))?;
         non_negative("gamma", self.gamma)?;
         non_negative("tol", self.tol)?;
         if let Ridge::Fixed(ridge) = self.ridge {
             non_negative("ridge", ridge)?;
+        }
+        if let Some(n) = self.n_effective.filter(|n| !(n.is_finite() && *n >= 2.0)) {
+            return Err(Error::setting("n_samples", n, "at least 2"));
+        }
+        if let Some(fdr) = self.fdr.filter(|fdr| !(*fdr > 0.0 && *fdr < 1.0)) {
+            return Err(Error::setting("fdr", fdr, "a number between 0 and 1"));
+        }
+        if self.fdr.is_some() && self.lam.is_some() {
+            return Err(Error::conflict(
+                "fdr",
+                "lam",
+                "each sets the penalty, so give one of them",
+            ));
         }
         match (self.n_samples, self.max_iter, self.n_threads) {
             (Some(n @ ..2), _, _) => Err(Error::setting("n_samples", n, "at least 2")),

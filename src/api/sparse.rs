@@ -69,6 +69,15 @@ impl SparseSymmetric {
         }
     }
 
+    pub(crate) fn times(&self, vector: &[f64]) -> Vec<f64> {
+        let mut product: Vec<f64> = self.diagonal.iter().zip(vector).map(|(x, v)| x * v).collect();
+        for &(i, j, value) in &self.upper {
+            product[i] += value * vector[j];
+            product[j] += value * vector[i];
+        }
+        product
+    }
+
     /// The dense inverse of a positive-definite matrix, exactly symmetric. It needs a thread pool.
     pub(crate) fn inverse(&self) -> Result<Array2<f64>, Error> {
         let mut dense = self.dense_zeros()?;

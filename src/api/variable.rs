@@ -23,9 +23,12 @@ impl fmt::Display for Variable {
 
 /// The variables as a phrase, cut short where there are many.
 pub(crate) fn list(variables: &[Variable]) -> String {
-    const SHOWN: usize = 12;
-    let shown: Vec<String> = variables.iter().take(SHOWN).map(Variable::to_string).collect();
-    match variables.len().saturating_sub(SHOWN) {
+    list_up_to(12, variables)
+}
+
+pub(crate) fn list_up_to(most: usize, variables: &[Variable]) -> String {
+    let shown: Vec<String> = variables.iter().take(most).map(Variable::to_string).collect();
+    match variables.len().saturating_sub(most) {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
     }

@@ -1,17 +1,6 @@
 //! The words that the command line and Python share.
 
-use crate::{Correlation, Method, Missing, Stage};
-
-pub(crate) const METHODS: [(&str, Method); 2] =
-    [("search", Method::Search), ("paper", Method::Paper)];
-pub(crate) const CORRELATIONS: [(&str, Correlation); 4] = [
-    ("pearson", Correlation::Pearson),
-    ("spearman", Correlation::Spearman),
-    ("kendall", Correlation::Kendall),
-    ("nonparanormal", Correlation::Nonparanormal),
-];
-pub(crate) const MISSING: [(&str, Missing); 3] =
-    [("pairwise", Missing::Pairwise), ("drop", Missing::Drop), ("error", Missing::Error)];
+use crate::Stage;
 
 pub(crate) fn stage(stage: Stage) -> &'static str {
     match stage {

@@ -2,18 +2,19 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::api::words::{CORRELATIONS, METHODS, MISSING};
+use super::flags::Flags;
+use crate::Grid;
 use crate::io::ReadOptions;
 use crate::io::write::{GraphFormat, MatrixFormat};
-use crate::{Correlation, Grid, Method, Missing, Ridge, Settings};
 
 const EXAMPLES: &str = "\
 Examples:
   l0precision fit wine_red.csv                     the edges, strongest first
+  l0precision fit returns.csv --auto               with factors, tails and memory modelled
   l0precision fit cor.csv -n 200 -o precision.mtx  from a correlation matrix
   l0precision path wine_red.csv                    from sparse to dense, with the EBIC
   l0precision certify cor.csv precision.mtx -n 200
@@ -132,12 +133,6 @@ pub(super) struct OutputArguments {
 pub(super) struct JobArguments {
     /// Samples or a covariance matrix: text, .gz, .xlsx, .parquet, .npy, .npz, .mat or .mtx; - for standard input
     pub file: PathBuf,
-    /// The extended BIC's gamma; more gives fewer edges
-    #[arg(long, default_value_t = Settings::default().gamma, value_name = "G")]
-    pub gamma: f64,
-    /// Replace S by S + R diag(S); auto adds a ridge only where there is no minimum without
-    #[arg(long, default_value = "auto", value_parser = ridge, value_name = "R")]
-    pub ridge: Ridge,
     /// A list of pairs of names whose edges cost nothing
     #[arg(long, alias = "required", value_name = "EDGE_FILE")]
     pub require: Option<PathBuf>,
@@ -151,53 +146,17 @@ pub(super) struct JobArguments {
     #[arg(short, long)]
     pub quiet: bool,
 
-    /// Pearson's correlation, or one based on ranks for data that are not Gaussian
-    #[arg(long, help_heading = "Samples", default_value = "pearson", value_name = "KIND", value_parser = choice(&CORRELATIONS))]
-    pub correlation: Correlation,
-    /// Use the samples that have both variables, drop incomplete samples, or refuse them
-    #[arg(long, help_heading = "Samples", default_value = "pairwise", value_name = "HOW", value_parser = choice(&MISSING))]
-    pub missing: Missing,
-    /// Leave constant columns out instead of refusing them
-    #[arg(long, help_heading = "Samples")]
-    pub drop_constant: bool,
-    /// Take every mean as zero
-    #[arg(long, help_heading = "Samples")]
-    pub assume_centered: bool,
-
-    /// A search over graphs, or the published coordinate descent
-    #[arg(long, help_heading = "Solver", default_value = "search", value_parser = choice(&METHODS))]
-    pub method: Method,
-    /// The stopping tolerance
-    #[arg(long, help_heading = "Solver", default_value_t = Settings::default().tol)]
-    pub tol: f64,
-    /// The most rounds of the search, or sweeps of the paper's method
-    #[arg(long, help_heading = "Solver", default_value_t = Settings::default().max_iter, value_name = "N")]
-    pub max_iter: usize,
-    /// The number of threads; the result does not depend on it [default: one for each core]
-    #[arg(long, help_heading = "Solver", value_name = "T")]
-    pub threads: Option<usize>,
-
+    #[command(flatten)]
+    pub flags: Flags,
+    /// The ordinal columns, or "" for none [default: those with at most 7 distinct values]
+    #[arg(long, help_heading = "Real data", value_name = "LIST")]
+    pub ordinal: Option<Vec<String>>,
     #[command(flatten)]
     pub read: ReadOptions,
-}
-
-fn choice<T: Copy + Send + Sync>(
-    choices: &'static [(&'static str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|name| {
-        choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("unknown")
-    })
 }
 
 fn with_format<F: Clone + Send + Sync + 'static>(
     format: fn(&std::path::Path) -> Result<F, &'static str>,
 ) -> impl TypedValueParser<Value = (PathBuf, F)> {
     PathBufValueParser::new().try_map(move |path| format(&path).map(|format| (path, format)))
-}
-
-fn ridge(text: &str) -> Result<Ridge, &'static str> {
-    match text {
-        "auto" => Ok(Ridge::Auto),
-        _ => text.parse().map(Ridge::Fixed).map_err(|_| "give a number, or auto"),
-    }
 }

@@ -20,6 +20,7 @@ pub(super) fn run(arguments: &CertifyArguments) -> Result<bool, Failure> {
     let is_automatic = job.settings.ridge == Ridge::Auto;
     // Only a fit can tell which ridge "auto" stands for, and which columns were dropped.
     if !certificate.is_fixed_point() && (is_automatic || precision.size() < columns.len()) {
+        job.settings.checks = false;
         let fit = job.solve()?;
         if is_automatic && fit.ridge > 0.0 {
             job.console

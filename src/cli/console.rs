@@ -7,10 +7,11 @@ use std::sync::Mutex;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
-use super::failure::{Failure, with_flags};
+use super::failure::Failure;
+use crate::api::face::Face;
 use crate::api::words;
 use crate::io::write::printable;
-use crate::{Monitor, Notice, Progress, Stage};
+use crate::{Finding, Monitor, Notice, Progress, Stage};
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is not a failure.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
@@ -33,8 +34,12 @@ pub(super) fn error(message: &str) {
     say(&format!("error: {message}"));
 }
 
+fn report(finding: &Finding) {
+    say(&format!("warning: {}", finding.worded(Face::Command)));
+}
+
 pub(super) fn warn(notice: &Notice) {
-    say(&format!("warning: {}", with_flags(notice)));
+    say(&format!("warning: {}", notice.worded(Face::Command)));
 }
 
 /// Unlike `eprintln!`, this does not panic when standard error is closed.
@@ -60,17 +65,21 @@ impl Console {
     pub fn with_progress<T>(self, work: impl FnOnce(Monitor) -> T) -> T {
         let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
         if self.quiet || bar.is_hidden() {
-            return work(Monitor::default());
+            return work(Monitor::default().on_finding(report));
         }
         let shown = Mutex::new((bar.clone(), None));
-        let result = work(Monitor::new(move |progress| {
-            // A thread that finds another one drawing has nothing to add.
-            if let Ok(mut shown) = shown.try_lock() {
-                let (bar, stage) = &mut *shown;
-                draw(bar, stage, progress);
-            }
-            ControlFlow::Continue(())
-        }));
+        let (under, monitor) = (
+            bar.clone(),
+            Monitor::new(move |progress| {
+                // A thread that finds another one drawing has nothing to add.
+                if let Ok(mut shown) = shown.try_lock() {
+                    let (bar, stage) = &mut *shown;
+                    draw(bar, stage, progress);
+                }
+                ControlFlow::Continue(())
+            }),
+        );
+        let result = work(monitor.on_finding(move |finding| under.suspend(|| report(finding))));
         bar.finish_and_clear();
         result
     }

@@ -5,19 +5,8 @@ use std::path::Path;
 
 use super::{BAD_INPUT, BAD_USAGE};
 use crate::Error;
+use crate::api::face::Face;
 use crate::io::is_standard_input;
-
-/// The library's phrases that name a setting, and the same with the flag.
-const PHRASES: [(&str, &str); 8] = [
-    ("give n_samples, or give lam", "give it with -n (--n-samples), or give --lambda"),
-    ("set missing to", "set --missing to"),
-    ("leave it out, or set drop_constant", "leave it out with --drop, or use --drop-constant"),
-    ("Raise max_iter or add a ridge", "Raise --max-iter or add a --ridge"),
-    ("set the ridge", "set --ridge"),
-    ("raise the ridge", "raise --ridge"),
-    ("use the sparse precision matrix", "use fewer variables"),
-    ("ask for fewer", "ask for fewer with --threads"),
-];
 
 pub(super) struct Failure {
     pub status: u8,
@@ -40,34 +29,8 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self::input(match error {
-            Error::InvalidSetting { name, value, requirement } => {
-                with_flags(Error::InvalidSetting { name: flag(name), value, requirement })
-            }
-            error => with_flags(error),
-        })
+        Self::input(error.worded(Face::Command))
     }
-}
-
-fn flag(setting: &'static str) -> &'static str {
-    match setting {
-        "lam" => "--lambda",
-        "lams" => "--lambdas",
-        "n_lams" => "--n-lambdas",
-        "max_edges" => "--max-edges",
-        "gamma" => "--gamma",
-        "ridge" => "--ridge",
-        "tol" => "--tol",
-        "max_iter" => "--max-iter",
-        "n_samples" => "-n",
-        "n_threads" => "--threads",
-        other => other,
-    }
-}
-
-/// A message of the library, with flags in place of the names of settings.
-pub(super) fn with_flags(message: impl Display) -> String {
-    PHRASES.iter().fold(message.to_string(), |text, (from, to)| text.replace(from, to))
 }
 
 pub(super) fn display(path: &Path) -> String {

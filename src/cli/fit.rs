@@ -2,16 +2,18 @@
 
 use std::time::Instant;
 
+use ndarray::Array2;
 use serde_json::{Value, json};
 
 use super::arguments::FitArguments;
 use super::console;
-use super::failure::{Failure, with_flags};
+use super::failure::Failure;
 use super::job::Job;
 use super::outputs::check_paths;
-use crate::Fit;
+use crate::api::face::Face;
 use crate::io::count;
 use crate::io::write::GraphFormat;
+use crate::{Finding, Fit};
 
 pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
     let FitArguments { penalty, init, outputs, job: common } = arguments;
@@ -25,6 +27,7 @@ pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
     let start = Instant::now();
     let fit = job.solve()?;
     fit.notices.iter().for_each(console::warn);
+    job.tell_choices(&fit);
     job.console.tell(&format!(
         "{}; {} after {} in {:.2} s",
         summary(&fit),
@@ -47,7 +50,10 @@ pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
 pub(super) fn summary(fit: &Fit) -> String {
     let ridge = if fit.ridge > 0.0 { format!(" and ridge {}", fit.ridge) } else { String::new() };
     let edges = count(fit.precision.upper().len(), "edge");
-    format!("{edges} at lambda {:.4e}{ridge}, objective {:.4}", fit.lam, fit.objective)
+    let chance = fit
+        .expected_false_edges
+        .map_or(String::new(), |x| format!("; {x:.1} edges expected by chance"));
+    format!("{edges} at lambda {:.4e}{ridge}, objective {:.4}{chance}", fit.lam, fit.objective)
 }
 
 pub(super) fn to_json(fit: &Fit, names: &[&str]) -> Value {
@@ -68,7 +74,8 @@ pub(super) fn to_json(fit: &Fit, names: &[&str]) -> Value {
         "converged": fit.converged(),
         "n_iter": fit.n_iter,
         "n_edges": edges.len(),
-        "warnings": fit.notices.iter().map(with_flags).collect::<Value>(),
+        "expected_false_edges": fit.expected_false_edges,
+        "warnings": fit.notices.iter().map(|notice| notice.worded(Face::Command)).collect::<Value>(),
     });
     object["edges"] = edges.collect();
     object
@@ -78,6 +85,27 @@ pub(super) fn to_json(fit: &Fit, names: &[&str]) -> Value {
 pub(super) fn with_input(mut object: Value, job: &Job, fit: &Fit) -> Value {
     object["input"] = json!(if job.data.is_covariance { "covariance" } else { "data" });
     object["n_samples"] = json!(fit.n_samples);
+    if let Some(n) = fit.n_effective.filter(|n| n.fract() != 0.0) {
+        object["n_samples"] = json!(n);
+    }
+    let finding = |finding: &Finding| {
+        let variables: Vec<_> = finding.variables.iter().map(|variable| &variable.name).collect();
+        json!({"kind": finding.kind.as_str(), "message": finding.worded(Face::Command), "variables": variables})
+    };
+    let (model, rows) = (&fit.model, |matrix: &Array2<f64>| {
+        matrix.rows().into_iter().map(|row| row.to_vec()).collect::<Value>()
+    });
+    object["findings"] = fit.findings.iter().map(finding).collect();
+    object["choices"] = json!(model.choices);
+    object["n_factors"] = json!(model.loadings.ncols());
+    object["ar_order"] = json!(model.ar_coefficients.ncols());
+    object["degrees_of_freedom"] = json!(model.degrees_of_freedom);
+    object["row_weights"] = json!(model.row_weights);
+    for (name, matrix) in
+        [("loadings", &model.loadings), ("ar_coefficients", &model.ar_coefficients)]
+    {
+        object[name] = if matrix.ncols() > 0 { rows(matrix) } else { Value::Null };
+    }
     object["n_features"] = json!(fit.columns.len());
     object["names"] = json!(job.names(fit));
     object["notes"] = json!(job.notes);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::JobArguments;
 use super::console::Console;
 use super::failure::{Failure, display};
-use crate::io::{self, Dataset, FileError, Notes};
+use crate::io::{self, Dataset, Directory, FileError, Notes};
 use crate::linalg::with_threads;
 use crate::pipeline::{self, Data, Goal};
 use crate::{Correlation, Error, Fit, PenaltyWeights, Settings, SparseSymmetric};
@@ -27,21 +27,7 @@ impl JobArguments {
     }
 
     fn settings(&self, lam: Option<f64>) -> Settings {
-        Settings {
-            lam,
-            gamma: self.gamma,
-            n_samples: self.read.n_samples.map(|n| n.round() as usize),
-            method: self.method,
-            ridge: self.ridge,
-            tol: self.tol,
-            max_iter: self.max_iter,
-            correlation: self.correlation,
-            missing: self.missing,
-            assume_centered: self.assume_centered,
-            drop_constant: self.drop_constant,
-            n_threads: self.threads,
-            ..Settings::default()
-        }
+        Settings { lam, n_effective: self.read.n_samples, ..self.flags.0.clone() }
     }
 }
 
@@ -50,16 +36,26 @@ impl Job {
         let mut settings = arguments.settings(lam);
         settings.validate()?;
         let (console, mut notes) = (Console { quiet: arguments.quiet }, Notes::new());
-        let data = read(&arguments.file, &settings, console, &mut notes, |bytes, notes| {
+        let mut data = read(&arguments.file, &settings, console, &mut notes, |bytes, notes| {
             Dataset::read(bytes, &arguments.read, notes)
         })?;
         console.tell(&format!("read {} as {}", display(&arguments.file), data.describe()));
-        if data.is_covariance && settings.correlation != Correlation::Pearson {
+        if data.is_covariance
+            && !matches!(settings.correlation, Correlation::Pearson | Correlation::Auto)
+        {
             return Err(Failure::input(
-                "rank correlations need samples, but this is a matrix; leave --correlation out",
+                "rank and polychoric correlations need samples, but this is a matrix; leave --correlation out",
             ));
         }
-        settings.n_samples = data.n_samples.map(|n| n.round() as usize);
+        settings.n_effective = data.n_samples;
+        settings.covariates = data.covariates.take();
+        settings.groups = data.groups.take();
+        settings.sample_weight = data.sample_weight.take();
+        if let Some(lists) = &arguments.ordinal {
+            let columns = Directory::new(&data.names).resolve("--ordinal", lists);
+            settings.ordinal =
+                Some(columns.map_err(|error| Failure::file(&arguments.file, error))?);
+        }
         settings.names = Some(data.names.clone());
         let mut job = Self { data, settings, console, notes };
         job.settings.penalty_weights = job.weights(arguments)?;
@@ -110,6 +106,12 @@ impl Job {
     pub fn input(&self) -> Data<'_> {
         let values = self.data.values.view();
         if self.data.is_covariance { Data::Covariance(values) } else { Data::Samples(values) }
+    }
+
+    pub fn tell_choices(&self, fit: &Fit) {
+        if !fit.model.choices.is_empty() {
+            self.console.tell(&format!("chose {}", fit.model.choices.join("; ")));
+        }
     }
 
     /// The name of each row of a fit's precision matrix.

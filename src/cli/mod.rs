@@ -5,6 +5,7 @@ mod certify;
 mod console;
 mod failure;
 mod fit;
+mod flags;
 mod job;
 mod outputs;
 mod path;

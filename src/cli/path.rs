@@ -35,6 +35,8 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
     let notices = fits.iter().flat_map(|fit| &fit.notices);
     notices.filter(|notice| seen.insert(notice.to_string())).for_each(console::warn);
 
+    job.tell_choices(first);
+
     let names = job.names(first);
     let scores = fits.iter().enumerate().filter_map(|(index, fit)| Some((index, fit.ebic?)));
     let best = scores.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index);

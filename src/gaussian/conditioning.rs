@@ -1,34 +1,65 @@
-//! How far new samples lie from a fit, with missing values integrated out.
+//! How far samples lie from a fit, with missing values and hidden factors integrated out.
 //!
 //! For a precision matrix `X`, a centred sample `z` with zeros at its missing entries `M`, and
 //! `g = X z`, the observed entries have the squared distance `z'g - g_M' inv(X_MM) g_M`, and a
 //! precision matrix whose log determinant is `log det X - log det X_MM`.
 
 use nalgebra::{DMatrix, DVector};
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::ArrayView2;
+use rayon::prelude::*;
 
 use crate::api::variable::variable;
-use crate::linalg::require_memory;
+use crate::linalg::{dot, require_memory};
 use crate::{Error, SparseSymmetric};
 
-/// Each sample's squared Mahalanobis distance, and its `log det X_MM`.
-pub(crate) fn distances(
-    precision: &SparseSymmetric,
-    location: ArrayView1<f64>,
-    samples: ArrayView2<f64>,
-) -> Result<(Vec<f64>, Vec<f64>), Error> {
-    let p = precision.size();
-    let mut sample = Sample {
-        diagonal: &precision.diagonal,
-        neighbours: precision.neighbours(),
-        centred: vec![0.0; p],
-        states: vec![State::Observed; p],
-    };
-    let terms = |row: ArrayView1<f64>| {
-        sample.load(row, location);
-        sample.terms()
-    };
-    samples.rows().into_iter().map(terms).collect()
+/// Rows in one thread's share.
+const SHARE: usize = 64;
+
+/// The variables, and hidden ones that are missing in every sample.
+pub(crate) struct Joint(SparseSymmetric);
+
+impl Joint {
+    /// For the covariance `B B' + inverse(X)`. With `has_offset`, each sample also has an unknown
+    /// constant added. The log determinant of the result is that of `X`, if that constant is given.
+    pub fn new(x: &SparseSymmetric, loadings: ArrayView2<f64>, has_offset: bool) -> Self {
+        let (p, k) = (x.size(), loadings.ncols());
+        let mut hidden: Vec<Vec<f64>> =
+            loadings.columns().into_iter().map(|b| b.to_vec()).collect();
+        hidden.extend(has_offset.then(|| vec![1.0; p]));
+        let mut joint = x.clone();
+        for (at, column) in hidden.iter().enumerate() {
+            let pull = x.times(column);
+            joint.upper.extend(pull.iter().enumerate().map(|(i, pull)| (i, p + at, -pull)));
+            joint
+                .upper
+                .extend((0..at).map(|other| (p + other, p + at, dot(&hidden[other], &pull))));
+            joint.diagonal.push(dot(column, &pull) + f64::from(at < k));
+        }
+        Self(joint)
+    }
+
+    /// Each sample's squared Mahalanobis distance, and its `log det X_MM`. `value(row, variable)`
+    /// is centred, and NaN where missing.
+    pub fn distances(
+        &self,
+        (n, p): (usize, usize),
+        value: impl Fn(usize, usize) -> f64 + Sync,
+    ) -> Result<(Vec<f64>, Vec<f64>), Error> {
+        let (Self(joint), neighbours) = (self, self.0.neighbours());
+        let (diagonal, size) = (&joint.diagonal[..], joint.size());
+        assert!(p <= size, "more columns than variables");
+        let sample = || Sample {
+            diagonal,
+            neighbours: &neighbours,
+            centred: vec![0.0; size],
+            states: vec![State::Observed; size],
+        };
+        let terms = (0..n).into_par_iter().with_min_len(SHARE).map_init(sample, |sample, row| {
+            sample.load((0..size).map(|i| if i < p { value(row, i) } else { f64::NAN }));
+            sample.terms()
+        });
+        terms.collect()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,19 +72,16 @@ enum State {
 
 struct Sample<'a> {
     diagonal: &'a [f64],
-    neighbours: Vec<Vec<(usize, f64)>>,
+    neighbours: &'a [Vec<(usize, f64)>],
     centred: Vec<f64>,
     states: Vec<State>,
 }
 
 impl Sample<'_> {
-    fn load(&mut self, row: ArrayView1<f64>, location: ArrayView1<f64>) {
-        for (i, (value, mean)) in row.iter().zip(location).enumerate() {
-            (self.centred[i], self.states[i]) = if value.is_nan() {
-                (0.0, State::Missing)
-            } else {
-                (value - mean, State::Observed)
-            };
+    fn load(&mut self, values: impl Iterator<Item = f64>) {
+        for (i, value) in values.enumerate() {
+            (self.centred[i], self.states[i]) =
+                if value.is_nan() { (0.0, State::Missing) } else { (value, State::Observed) };
         }
     }
 

@@ -1,15 +1,13 @@
 //! What every solver shares: the likelihood on a fixed graph, conditioning, and the certificate.
 
 mod certificate;
-#[cfg(feature = "python")]
 mod conditioning;
 pub(crate) mod likelihood;
 mod map;
 mod solution;
 
 pub(crate) use certificate::{Verdict, judge, trace};
-#[cfg(feature = "python")]
-pub(crate) use conditioning::distances;
+pub(crate) use conditioning::Joint;
 pub(crate) use map::best_step;
 pub use map::{OffDiagonal, diagonal_minimizer};
 pub(crate) use solution::{COLLINEAR_VARIANCE, Halt, Solution, explained};

@@ -4,6 +4,6 @@ mod read;
 pub(crate) mod write;
 
 pub(crate) use read::{
-    Dataset, FileError, Notes, ReadOptions, count, is_standard_input, load, read_pairs,
+    Dataset, Directory, FileError, Notes, ReadOptions, count, is_standard_input, load, read_pairs,
     read_precision,
 };

@@ -6,6 +6,7 @@
 mod dense;
 mod limits;
 mod memory;
+mod product;
 mod small;
 pub(crate) mod sparse;
 mod threads;
@@ -16,6 +17,7 @@ pub(crate) use dense::{
     mirror_lower, solve_with_factor, unwatched,
 };
 pub(crate) use memory::{require_memory, try_filled, try_zeros};
+pub(crate) use product::{add_product, product};
 pub(crate) use small::Small;
 pub(crate) use threads::with_threads;
 pub(crate) use vector::{axpy, combine, dot, largest, sieve, vectorized};

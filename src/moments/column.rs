@@ -7,9 +7,9 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// The range of a column's observed values.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Extent {
-    least: f64,
-    most: f64,
+pub(crate) struct Extent {
+    pub least: f64,
+    pub most: f64,
     pub n_observed: usize,
 }
 
@@ -35,6 +35,11 @@ impl Extent {
         self.n_observed < 2 || spread <= ROUNDING * self.magnitude()
     }
 
+    /// The value of a constant column, or zero for an empty one.
+    pub fn middle(&self) -> f64 {
+        if self.n_observed == 0 { 0.0 } else { self.least.midpoint(self.most) }
+    }
+
     fn magnitude(&self) -> f64 {
         self.least.abs().max(self.most.abs())
     }
@@ -42,13 +47,13 @@ impl Extent {
 
 /// A variable's mean and standard deviation.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Units {
+pub(crate) struct Units {
     pub mean: f64,
     pub deviation: f64,
 }
 
 /// Centres a finite column that is not constant, and gives it unit length. NaN stays NaN.
-pub(super) fn standardize(column: &mut [f64], extent: Extent, centered: bool) -> Units {
+pub(crate) fn standardize(column: &mut [f64], extent: Extent, centered: bool) -> Units {
     // A power of two scales exactly, and keeps the squares from overflowing or vanishing.
     let unit = 2f64.powi(extent.magnitude().log2().clamp(-1000.0, 1000.0) as i32);
     let (shrink, n) = (unit.recip(), extent.n_observed as f64);
@@ -64,6 +69,18 @@ pub(super) fn standardize(column: &mut [f64], extent: Extent, centered: bool) ->
         || column.iter_mut().for_each(|x| *x = centre(*x) * factor),
     );
     Units { mean: (rough + rest) * unit, deviation: length / n.sqrt() * unit }
+}
+
+/// Like [`standardize`], about the weighted mean and with each value times the root of its weight.
+/// The inner product of two such columns is their weighted correlation.
+pub(super) fn weigh(column: &mut [f64], weights: &[f64], centered: bool) -> Units {
+    let observed = || column.iter().zip(weights).filter(|(x, _)| !x.is_nan());
+    let total: f64 = observed().map(|(_, w)| w).sum();
+    let mean = if centered { 0.0 } else { observed().map(|(x, w)| w / total * x).sum() };
+    column.iter_mut().zip(weights).for_each(|(x, w)| *x = (*x - mean) * w.sqrt());
+    let extent = Extent::of(column);
+    let deviation = standardize(column, extent, true).deviation;
+    Units { mean, deviation: deviation * (extent.n_observed as f64 / total).sqrt() }
 }
 
 /// The sum of `term` over the observed values.

@@ -6,7 +6,9 @@ use faer::{Mat, MatMut};
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
-use super::{CorrelationMatrix, Moments, check_names, check_scale};
+use super::matrix::CorrelationMatrix;
+use super::origin::{Origin, check_names, check_scale};
+use super::summary::Moments;
 use crate::api::input::Rules;
 use crate::api::variable::variable;
 use crate::linalg::{column_panels, mirror_lower, require_memory};
@@ -49,9 +51,9 @@ impl Moments {
             correlations: CorrelationMatrix::Stored(Arc::new(matrix)),
             scale,
             location: None,
-            columns: (0..p).collect(),
-            n_columns: p,
-            n_samples: settings.n_samples,
+            origin: Origin::whole(p),
+            n_samples: settings.n_effective.or(settings.n_samples.map(|n| n as f64)),
+            noise: None,
             is_gram: false,
             notices: Vec::new(),
         })

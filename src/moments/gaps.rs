@@ -7,6 +7,7 @@ use super::column::{Extent, standardize};
 use crate::linalg::dot;
 
 /// The missing values of a table.
+#[derive(Debug)]
 pub(super) struct Gaps {
     n_rows: usize,
     /// For each column, the rows that it lacks.
@@ -35,6 +36,19 @@ impl Gaps {
 
     pub fn count(&self) -> usize {
         self.rows.iter().map(Vec::len).sum()
+    }
+
+    /// The rows that a column lacks.
+    pub fn of(&self, j: usize) -> &[usize] {
+        &self.rows[j]
+    }
+
+    pub fn n_rows(&self) -> usize {
+        self.n_rows
+    }
+
+    pub fn size(&self) -> usize {
+        self.rows.len()
     }
 
     pub fn are_alike(&self, i: usize, j: usize) -> bool {

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, Par};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use crate::linalg::{dot, gram, require_memory};
+use crate::linalg::{dot, gram, product, require_memory};
 use crate::{Error, Monitor};
 
 /// Above this many variables the matrix is formed only if it is not much larger than the samples.
@@ -24,13 +24,14 @@ pub(crate) enum CorrelationMatrix {
 impl CorrelationMatrix {
     /// The inner products of columns of unit length, stored or not as their size suggests.
     pub fn from_scores(scores: Mat<f64>, monitor: &Monitor) -> Result<Self, Error> {
-        let (n, p) = scores.shape();
+        let is_stored = Self::is_stored(scores.shape());
         let streamed = Self::Streamed { scores: Arc::new(scores), shrink: 1.0 };
-        if p > MOST_STORED.max(4 * n) {
-            Ok(streamed)
-        } else {
-            streamed.stored(monitor).map(Self::Stored)
-        }
+        if is_stored { streamed.stored(monitor).map(Self::Stored) } else { Ok(streamed) }
+    }
+
+    /// Whether the correlations of scores of this shape are stored.
+    pub(super) fn is_stored((n, p): (usize, usize)) -> bool {
+        p <= MOST_STORED.max(4 * n)
     }
 
     /// The whole matrix, formed now if need be.
@@ -77,6 +78,31 @@ impl CorrelationMatrix {
                 matmul(out, Accum::Replace, left.transpose(), right, *shrink, Par::Seq);
             }
         }
+    }
+
+    /// The matrix times a few columns.
+    pub fn times(&self, columns: MatRef<f64>) -> Mat<f64> {
+        match self {
+            Self::Stored(matrix) => product(matrix.as_ref().transpose(), columns),
+            Self::Streamed { scores, shrink } => {
+                let half = product(scores.as_ref().as_ref(), columns);
+                let mut full = product(scores.as_ref().transpose(), half.as_ref());
+                for (j, i) in
+                    (0..columns.ncols()).flat_map(|j| (0..self.size()).map(move |i| (j, i)))
+                {
+                    full[(i, j)] = shrink * full[(i, j)] + (1.0 - shrink) * columns[(i, j)];
+                }
+                full
+            }
+        }
+    }
+
+    /// With each variable's correlations multiplied by its factor. The matrix is stored.
+    pub fn shrunk(&self, factors: &[f64], monitor: &Monitor) -> Result<Self, Error> {
+        let (matrix, p) = (self.stored(monitor)?, self.size());
+        require_memory("the shrunk matrix", p as f64 * p as f64, "use fewer variables")?;
+        let entry = |i, j| if i == j { 1.0 } else { factors[i] * factors[j] * matrix[(i, j)] };
+        Ok(Self::Stored(Arc::new(Mat::from_fn(p, p, entry))))
     }
 
     /// The correlations of `S + ridge diag(S)`.

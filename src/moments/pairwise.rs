@@ -1,4 +1,4 @@
-//! Correlations that are worked out pair by pair: those of ranks, and those with missing values.
+//! Correlations that are worked out pair by pair: those of ranks, of ordinal items, and with gaps.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_6};
 use std::sync::Arc;
@@ -7,44 +7,63 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::CorrelationMatrix;
 use super::gaps::Gaps;
+use super::matrix::CorrelationMatrix;
+use super::noise::Source;
+use super::origin::Origin;
+use super::polychoric::{self, Item};
 use super::ranks::{Counts, Ranking};
-use crate::api::variable::variable;
+use super::rows::Rows;
 use crate::linalg::{column_panels, gram, mirror_lower, require_memory};
-use crate::{Correlation, Error, Monitor, Notice, Settings, Stage};
+use crate::{Error, Monitor, Notice, Settings, Stage};
 
 /// A correlation from fewer samples than this is noise, unless most pairs have hardly more.
 const LEAST_OVERLAP: usize = 10;
 
-/// The correlations of standardised scores that may hold NaN, and the n for the extended BIC.
+/// The kinds that are worked out here.
+pub(super) enum Pairs<'a> {
+    Pearson { centered: bool },
+    Spearman,
+    Kendall,
+    Polychoric(Vec<Item>, &'a Rows),
+}
+
+/// The correlations of standardised scores that may hold NaN, the n for the extended BIC, and what
+/// makes some pairs noisier than that.
 pub(super) fn correlations(
     mut scores: Mat<f64>,
-    columns: &[usize],
+    kind: &Pairs,
+    origin: &Origin,
     settings: &Settings,
     notices: &mut Vec<Notice>,
-) -> Result<(CorrelationMatrix, usize), Error> {
-    let (n, p) = scores.shape();
-    let (kind, monitor) = (settings.correlation, &settings.monitor);
+) -> Result<(CorrelationMatrix, usize, Vec<Source>), Error> {
+    let ((n, p), monitor) = (scores.shape(), &settings.monitor);
     let rankings = rankings(&scores, kind)?;
     let gaps = Gaps::take(&mut scores);
     let n_samples = gaps.mean_overlap();
     let enough = (n_samples / 2).clamp(3, LEAST_OVERLAP).min(n);
-    let centered = settings.assume_centered && kind == Correlation::Pearson;
 
     let mut matrix = match kind {
-        Correlation::Kendall => Mat::zeros(p, p),
-        _ => gram(scores.as_ref(), 1.0, monitor)?,
+        Pairs::Kendall => Mat::zeros(p, p),
+        Pairs::Pearson { .. } | Pairs::Spearman | Pairs::Polychoric(..) => {
+            gram(scores.as_ref(), 1.0, monitor)?
+        }
     };
     let correlation = |(i, j), product: f64, (pair, counts): &mut ([Vec<f64>; 2], Counts)| {
         let overlap = gaps.overlap(i, j);
+        if overlap < enough {
+            return f64::NAN;
+        }
         let from_rho = |rho: f64| 2.0 * (FRAC_PI_6 * rho).sin();
         match kind {
-            _ if overlap < enough => f64::NAN,
-            Correlation::Kendall => (FRAC_PI_2 * rankings[j].kendall(&rankings[i], counts)).sin(),
-            Correlation::Spearman if gaps.are_alike(i, j) => from_rho(product),
-            Correlation::Spearman => from_rho(rankings[j].spearman(&rankings[i], overlap, pair)),
-            _ => gaps.pearson(&scores, (i, j), product, centered, pair),
+            Pairs::Pearson { centered } => gaps.pearson(&scores, (i, j), product, *centered, pair),
+            Pairs::Spearman if gaps.are_alike(i, j) => from_rho(product),
+            Pairs::Spearman => from_rho(rankings[j].spearman(&rankings[i], overlap, pair)),
+            Pairs::Kendall => (FRAC_PI_2 * rankings[j].kendall(&rankings[i], counts)).sin(),
+            Pairs::Polychoric(items, rows) => {
+                let pearson = gaps.pearson(&scores, (i, j), product, rows.weights.is_some(), pair);
+                polychoric::correlation(&items[i], &items[j], pearson, rows)
+            }
         }
     };
     rewrite_pairs(&mut matrix, n, monitor, correlation)?;
@@ -59,16 +78,28 @@ pub(super) fn correlations(
         });
     }
     if let Some((n_pairs, pair)) = infer_unknown(&mut matrix, monitor)? {
-        let example = pair.map(|j| variable(settings.names.as_deref(), columns[j]));
+        let example = pair.map(|j| origin.variable(j, settings));
         notices.push(Notice::LittleOverlap { n_pairs, example });
     }
-    Ok((CorrelationMatrix::Stored(Arc::new(matrix)), n_samples))
+    let of_kind = match kind {
+        Pairs::Pearson { .. } | Pairs::Spearman => None,
+        Pairs::Kendall => Source::ties(rankings.iter().map(Ranking::tie_noise)),
+        Pairs::Polychoric(items, _) => {
+            Some(Source::Coarse(items.iter().map(Item::kept_variance).collect()))
+        }
+    };
+    let sources = Source::gaps(gaps).into_iter().chain(of_kind).collect();
+    Ok((CorrelationMatrix::Stored(Arc::new(matrix)), n_samples, sources))
 }
 
 /// The sorted columns, where single pairs will need them. Refuses first what would not fit.
-fn rankings(scores: &Mat<f64>, kind: Correlation) -> Result<Vec<Ranking>, Error> {
+fn rankings(scores: &Mat<f64>, kind: &Pairs) -> Result<Vec<Ranking>, Error> {
     let (n, p) = scores.shape();
-    let needed = kind == Correlation::Kendall || kind == Correlation::Spearman && scores.has_nan();
+    let needed = match kind {
+        Pairs::Kendall => true,
+        Pairs::Spearman => scores.has_nan(),
+        Pairs::Pearson { .. } | Pairs::Polychoric(..) => false,
+    };
     require_memory(
         &format!("working out {p} x {p} correlations pair by pair"),
         p as f64 * (p as f64 + if needed { 2.0 * n as f64 } else { 0.0 }),

@@ -1,7 +1,7 @@
 //! Ranks with ties, normal scores, and rank correlations over the samples that a pair shares.
 
-use std::f64::consts::{SQRT_2, TAU};
-
+use super::column::{Extent, standardize};
+use super::normal;
 use crate::linalg::dot;
 
 /// The level of a missing value.
@@ -66,6 +66,17 @@ impl Ranking {
         surplus as f64 / ((pairs - tied_here) as f64 * (pairs - tied_there) as f64).sqrt()
     }
 
+    /// How many times the variance of tau-b between independent columns this one's ties make it.
+    pub fn tie_noise(&self) -> f64 {
+        let falling = |t: usize| [t * t.saturating_sub(1), t.saturating_sub(2)].map(|x| x as f64);
+        let n = self.order.len();
+        let [all_pairs, third] = falling(n);
+        let tied = self.ties().map(|tied| falling(tied.len()));
+        let (pairs, triples) =
+            tied.fold((0.0, 0.0), |(a, b), [pairs, third]| (a + pairs, b + pairs * third));
+        (1.0 - triples / (all_pairs * third).max(1.0)) / (1.0 - pairs / all_pairs)
+    }
+
     fn ties(&self) -> impl Iterator<Item = &[usize]> {
         self.order.chunk_by(|&a, &b| self.level[a] == self.level[b])
     }
@@ -81,6 +92,24 @@ impl Ranking {
             below += count;
         }
     }
+}
+
+/// Replaces a column by its normal scores, at its own mean and standard deviation.
+pub(crate) fn to_normal_scores(column: &mut [f64], weights: Option<&[f64]>) {
+    let ranking = Ranking::of(column);
+    let units = standardize(column, Extent::of(column), false);
+    let weight =
+        |rows: &[usize]| rows.iter().map(|&row| weights.map_or(1.0, |w| w[row])).sum::<f64>();
+    let (total, n) = (weight(&ranking.order), ranking.order.len() as f64);
+    let mut below = 0.0;
+    for tied in ranking.ties() {
+        let count = weight(tied) * n / total;
+        let score = normal::quantile((below + (count + 1.0) / 2.0) / (n + 1.0));
+        tied.iter().for_each(|&row| column[row] = score);
+        below += count;
+    }
+    standardize(column, Extent::of(column), false);
+    column.iter_mut().for_each(|x| *x = units.mean + *x * n.sqrt() * units.deviation);
 }
 
 /// How often each level has been seen, with sums over lower levels in a wide tree.
@@ -126,30 +155,9 @@ impl Counts {
     }
 }
 
-/// The standard normal quantile of a probability strictly between 0 and 1.
-pub(super) fn normal_quantile(probability: f64) -> f64 {
-    let tail = probability.min(1.0 - probability);
-    // Abramowitz and Stegun 26.2.22 is within 3e-3, and each of Halley's steps cubes the error.
-    let t = (-2.0 * tail.ln()).sqrt();
-    let mut z = (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t)) - t;
-    for _ in 0..2 {
-        let newton = (libm::erfc(-z / SQRT_2) / 2.0 - tail) * TAU.sqrt() * (z * z / 2.0).exp();
-        z -= newton / (1.0 + z * newton / 2.0);
-    }
-    if probability > 0.5 { -z } else { z }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn normal_quantiles_match_the_tables() {
-        for (probability, z) in [(0.5, 0.0), (0.975, 1.959963984540054), (1e-6, -4.753424308822899)]
-        {
-            assert!((normal_quantile(probability) - z).abs() < 1e-13);
-        }
-    }
 
     #[test]
     fn kendall_equals_a_count_over_all_pairs() {

@@ -1,181 +1,150 @@
-//! Moments from samples: one checked, standardised copy, and then its correlations.
+//! Moments from a table: standard scores, and then the correlations of the chosen kind.
 
-use faer::prelude::*;
-use ndarray::{ArrayView2, s};
 use rayon::prelude::*;
 
-use super::column::{Extent, Units, standardize};
-use super::ranks::{Ranking, normal_quantile};
-use super::{CorrelationMatrix, Moments, check_names, check_scale, pairwise};
-use crate::api::variable::variable;
-use crate::linalg::{column_panels, require_memory};
-use crate::{Correlation, Error, Missing, Notice, Settings};
+use super::column::{Extent, Units, standardize, weigh};
+use super::matrix::CorrelationMatrix;
+use super::noise::{Noise, Source};
+use super::origin::check_scale;
+use super::pairwise::{self, Pairs};
+use super::polychoric::Item;
+use super::ranks::Ranking;
+use super::summary::Moments;
+use super::table::{Table, columns_of};
+use super::{em, normal};
+use crate::{Error, Settings};
 
-/// Columns copied together: a few cache lines of each row of a row-major input.
-const PANEL: usize = 16;
-/// Rows copied together, so that those lines stay in the first-level cache.
-const TILE: usize = 128;
+/// A kind of correlation, once `Auto` has been resolved. Matches on it have no catch-all arm.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Kind {
+    Pearson,
+    Spearman,
+    Kendall,
+    Nonparanormal,
+    /// For each column, whether it is ordinal.
+    Polychoric(Vec<bool>),
+}
 
-/// A column that varies.
-struct Varying {
-    units: Units,
-    n_observed: usize,
+/// How a table becomes moments.
+#[derive(Debug, Clone)]
+pub(crate) struct Recipe {
+    pub kind: Kind,
+    pub uses_em: bool,
+    /// Whether an edge that rests on a few rows costs more.
+    pub prices_spikes: bool,
+    /// The share of the rows that counts as independent samples.
+    pub share: f64,
 }
 
 impl Moments {
-    pub fn from_samples(samples: ArrayView2<f64>, settings: &Settings) -> Result<Self, Error> {
-        check_shape(samples.dim(), settings)?;
-        let mut notices = Vec::new();
-        let rows = rows_to_use(&samples, settings.missing, &mut notices)?;
-        let (mut scores, found) = scores(&samples, &rows, settings)?;
-        let columns = varying_columns(&found, settings, &mut notices)?;
-        keep_columns(&mut scores, &columns);
-        let found: Vec<Varying> = found.into_iter().flatten().collect();
+    /// `robust` holds Student weights, which multiply the user's.
+    pub fn of_table(
+        mut table: Table,
+        recipe: &Recipe,
+        robust: Option<&[f64]>,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let combined =
+            |robust: &[f64]| (0..robust.len()).map(|i| robust[i] * table.rows.weight(i)).collect();
+        let weights: Option<Vec<f64>> = robust.map(combined).or_else(|| table.rows.weights.clone());
+        let (has_gaps, n_rows) = (table.has_gaps(), table.shape().0);
+        let uses_em = recipe.uses_em && has_gaps;
+        let raw = matches!(recipe.kind, Kind::Polychoric(_)).then(|| table.values.clone());
+        // EM weighs the rows itself, since it has to find the means.
+        let mut units =
+            score_all(&mut table, &recipe.kind, weights.as_deref().filter(|_| !uses_em), settings)?;
+        let Table { values: scores, rows, origin, mut notices, .. } = table;
+        let spikes = recipe.prices_spikes.then(|| Source::spikes(&scores, &settings.monitor));
 
-        let is_complete = found.iter().all(|column| column.n_observed == rows.len());
-        let is_gram = is_complete
-            && matches!(settings.correlation, Correlation::Pearson | Correlation::Nonparanormal);
-        let (correlations, n_samples) = if is_gram {
-            (CorrelationMatrix::from_scores(scores, &settings.monitor)?, rows.len())
-        } else {
-            pairwise::correlations(scores, &columns, settings, &mut notices)?
+        let pairs = match &recipe.kind {
+            Kind::Pearson | Kind::Nonparanormal if !has_gaps || uses_em => None,
+            Kind::Pearson => {
+                Some(Pairs::Pearson { centered: settings.assume_centered || weights.is_some() })
+            }
+            Kind::Nonparanormal => Some(Pairs::Pearson { centered: false }),
+            Kind::Spearman => Some(Pairs::Spearman),
+            Kind::Kendall => Some(Pairs::Kendall),
+            Kind::Polychoric(is_ordinal) => {
+                let item = |j: usize| {
+                    Some(Item::new(raw.as_ref()?.col_as_slice(j), is_ordinal[j], units[j], &rows))
+                };
+                Some(Pairs::Polychoric(
+                    (0..is_ordinal.len()).into_par_iter().filter_map(item).collect(),
+                    &rows,
+                ))
+            }
         };
+        let is_gram = pairs.is_none();
+        let (correlations, n_samples, mut sources) = match pairs {
+            Some(pairs) => pairwise::correlations(scores, &pairs, &origin, settings, &mut notices)?,
+            None if uses_em => {
+                let mut own = units.clone();
+                let found =
+                    em::correlations(scores, &rows, robust, &mut own, settings, &mut notices)?;
+                // Normal scores lend their correlations only.
+                if recipe.kind == Kind::Pearson {
+                    units = own;
+                }
+                found
+            }
+            None => {
+                (CorrelationMatrix::from_scores(scores, &settings.monitor)?, n_rows, Vec::new())
+            }
+        };
+        sources.extend(spikes.transpose()?.flatten());
         Ok(Self {
+            noise: Noise::new(sources, &correlations),
             correlations,
-            scale: found.iter().map(|column| column.units.deviation).collect(),
-            location: Some(found.iter().map(|column| column.units.mean).collect()),
-            columns,
-            n_columns: samples.ncols(),
-            n_samples: Some(n_samples),
+            scale: units.iter().map(|units| units.deviation).collect(),
+            location: Some(units.iter().map(|units| units.mean).collect()),
+            origin,
+            n_samples: Some((n_samples as f64 * recipe.share * rows.effective_share()).max(2.0)),
             is_gram,
             notices,
         })
     }
 }
 
-fn check_shape((rows, columns): (usize, usize), settings: &Settings) -> Result<(), Error> {
-    if columns == 0 {
-        return Err(Error::Empty { what: "the table of samples", rows, columns });
-    }
-    if rows < 2 {
-        return Err(Error::TooFewSamples { n_samples: rows });
-    }
-    check_names(settings, columns)?;
-    let what = format!("a standardised copy of the {rows} x {columns} samples");
-    require_memory(&what, rows as f64 * columns as f64, "use fewer samples or variables")
-}
-
-fn rows_to_use(
-    samples: &ArrayView2<f64>,
-    missing: Missing,
-    notices: &mut Vec<Notice>,
-) -> Result<Vec<usize>, Error> {
-    let n = samples.nrows();
-    if missing != Missing::Drop {
-        return Ok((0..n).collect());
-    }
-    let is_complete = |&i: &usize| !samples.row(i).iter().any(|x| x.is_nan());
-    let rows: Vec<usize> = (0..n).into_par_iter().filter(is_complete).collect();
-    match rows.len() {
-        n_complete @ ..2 => return Err(Error::TooFewComplete { n_complete, n_samples: n }),
-        n_samples if n_samples < n => {
-            notices.push(Notice::DroppedSamples { n_dropped: n - n_samples, n_samples });
-        }
-        _ => {}
-    }
-    Ok(rows)
-}
-
-/// Copies and scores the given rows. A constant column is reported as `None`.
-fn scores(
-    samples: &ArrayView2<f64>,
-    rows: &[usize],
+fn score_all(
+    table: &mut Table,
+    kind: &Kind,
+    weights: Option<&[f64]>,
     settings: &Settings,
-) -> Result<(Mat<f64>, Vec<Option<Varying>>), Error> {
-    let mut scores = Mat::zeros(rows.len(), samples.ncols());
-    let panels = column_panels(scores.as_mut(), PANEL).into_par_iter().enumerate();
-    let score_panel = |(index, panel): (usize, MatMut<f64>)| {
-        settings.monitor.check()?;
-        let first = index * PANEL;
-        let mut columns: Vec<&mut [f64]> = panel
-            .col_iter_mut()
-            .map(|column| column.try_as_col_major_mut().expect("owned columns").as_slice_mut())
-            .collect();
-        for (tile, rows) in rows.chunks(TILE).enumerate() {
-            for (j, column) in (first..).zip(&mut columns) {
-                let from = samples.slice(s![.., j]);
-                column[tile * TILE..].iter_mut().zip(rows).for_each(|(to, &i)| *to = from[i]);
-            }
-        }
-        (first..).zip(columns).map(|(j, column)| score(column, j, rows, settings)).collect()
-    };
-    // Gathered in order, so that the first fault is reported on any number of threads.
-    let panels: Vec<Result<Vec<_>, Error>> = panels.map(score_panel).collect();
-    let found = panels.into_iter().collect::<Result<Vec<_>, Error>>()?;
-    Ok((scores, found.into_iter().flatten().collect()))
+) -> Result<Vec<Units>, Error> {
+    let columns = columns_of(table.values.as_mut()).into_par_iter().zip(&table.extents);
+    let units = columns.with_min_len(4).map(|(column, &extent)| {
+        settings
+            .monitor
+            .check()
+            .map(|()| score(column, extent, kind, weights, settings.assume_centered))
+    });
+    let units = units.collect::<Result<Vec<Units>, Error>>()?;
+    for (units, &column) in units.iter().zip(&table.origin.columns) {
+        check_scale(settings, column, units.deviation)?;
+    }
+    Ok(units)
 }
 
-/// Checks input column `index`, and replaces its values by scores of unit length.
+/// Replaces a column's values by scores of unit length.
 fn score(
     column: &mut [f64],
-    index: usize,
-    rows: &[usize],
-    settings: &Settings,
-) -> Result<Option<Varying>, Error> {
-    let extent = Extent::of(column);
-    let variable = || variable(settings.names.as_deref(), index);
-    let first = |is_bad: fn(f64) -> bool| rows[column.iter().take_while(|&&x| !is_bad(x)).count()];
-    if extent.is_infinite() {
-        let sample = first(f64::is_infinite);
-        return Err(Error::InfiniteSample { sample, variable: variable() });
-    }
-    if settings.missing == Missing::Error && extent.n_observed < rows.len() {
-        return Err(Error::MissingSample { sample: first(f64::is_nan), variable: variable() });
-    }
-    let is_pearson = settings.correlation == Correlation::Pearson;
-    if extent.is_constant(settings.assume_centered && is_pearson) {
-        return Ok(None);
-    }
+    extent: Extent,
+    kind: &Kind,
+    weights: Option<&[f64]>,
+    centered: bool,
+) -> Units {
+    let of_rank: Option<fn(f64) -> f64> = match kind {
+        Kind::Pearson | Kind::Polychoric(_) => None,
+        Kind::Spearman | Kind::Kendall => Some(|share| share),
+        Kind::Nonparanormal => Some(normal::quantile),
+    };
+    let weighted = weights.map(|weights| weigh(column, weights, centered));
     // Ranked first, since centring can round two values into one.
-    let ranking = (!is_pearson).then(|| Ranking::of(column));
-    let units = standardize(column, extent, settings.assume_centered);
-    check_scale(settings, index, units.deviation)?;
-    if let Some(ranking) = ranking {
-        match settings.correlation {
-            Correlation::Nonparanormal => ranking.write_scores(column, normal_quantile),
-            _ => ranking.write_scores(column, |share| share),
-        }
+    let ranking = of_rank.map(|of_rank| (Ranking::of(column), of_rank));
+    let units = weighted.unwrap_or_else(|| standardize(column, extent, centered));
+    if let Some((ranking, of_rank)) = ranking {
+        ranking.write_scores(column, of_rank);
         standardize(column, Extent::of(column), false);
     }
-    Ok(Some(Varying { units, n_observed: extent.n_observed }))
-}
-
-fn varying_columns(
-    found: &[Option<Varying>],
-    settings: &Settings,
-    notices: &mut Vec<Notice>,
-) -> Result<Vec<usize>, Error> {
-    let (varying, constant): (Vec<usize>, Vec<usize>) =
-        (0..found.len()).partition(|&j| found[j].is_some());
-    if constant.is_empty() {
-        return Ok(varying);
-    }
-    let variables = constant.iter().map(|&j| variable(settings.names.as_deref(), j)).collect();
-    if !settings.drop_constant {
-        return Err(Error::Constant { variables });
-    }
-    if varying.is_empty() {
-        return Err(Error::AllConstant);
-    }
-    notices.push(Notice::DroppedConstant { variables });
-    Ok(varying)
-}
-
-/// Closes the gaps between the given ascending columns, in place.
-fn keep_columns(matrix: &mut Mat<f64>, columns: &[usize]) {
-    for (to, &from) in columns.iter().enumerate().filter(|&(to, &from)| to != from) {
-        let (mut to, from) = matrix.as_mut().two_cols_mut(to, from);
-        to.copy_from(from);
-    }
-    matrix.truncate(matrix.nrows(), columns.len());
+    units
 }

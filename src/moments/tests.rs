@@ -7,7 +7,7 @@ use crate::linalg::with_threads;
 const NAN: f64 = f64::NAN;
 
 fn of_samples(samples: ArrayView2<f64>, settings: &Settings) -> Result<Moments, Error> {
-    with_threads(settings.n_threads, || Moments::from_samples(samples, settings))?
+    with_threads(settings.n_threads, || crate::pipeline::moments(samples, settings))?
 }
 
 fn of_covariance(covariance: Array2<f64>, settings: &Settings) -> Result<Moments, Error> {
@@ -51,7 +51,7 @@ fn constant_columns_are_dropped_on_request() {
     x[(5, 1)] = 0.1 + 0.2;
     let settings = Settings { drop_constant: true, ..Settings::default() };
     let moments = of_samples(x.view(), &settings).unwrap();
-    assert_eq!(moments.columns, (2..37).collect::<Vec<_>>());
+    assert_eq!(moments.origin.columns, (2..37).collect::<Vec<_>>());
     assert_eq!(dense(&moments), dense(&of_samples(x.slice(s![.., 2..]), &settings).unwrap()));
     assert_eq!(moments.notices.len(), 1);
     assert_eq!(of_samples(x.slice(s![.., ..2]), &settings).unwrap_err(), Error::AllConstant);

@@ -1,9 +1,12 @@
 //! Judging a precision matrix against the objective that a fit would minimise.
 
 use super::data::Data;
-use super::prepared::Prepared;
+use super::goal::Goal;
+use super::run::settle;
+use super::solve::solve;
 use crate::gaussian::{Verdict, judge};
 use crate::linalg::with_threads;
+use crate::moments::Noise;
 use crate::{AsMatrix, Certificate, Error, Ridge, Settings, SparseSymmetric};
 
 /// Judges a precision matrix against a covariance or correlation matrix.
@@ -22,6 +25,8 @@ pub fn certify(
 }
 
 /// Judges a precision matrix against samples, one in each row, as [`certify`] does.
+///
+/// With factors, Student weights or another remedy, it repeats the fit to find what that was solved for.
 pub fn certify_samples(
     samples: impl AsMatrix,
     precision: &SparseSymmetric,
@@ -37,7 +42,13 @@ pub(crate) fn certificate(
 ) -> Result<Certificate, Error> {
     settings.validate()?;
     with_threads(settings.n_threads, || {
-        let prepared = Prepared::new(data, settings)?;
+        // With remedies, only a fit can tell what it was solved for.
+        let settings = &Settings { checks: false, ..settings.clone() };
+        let mut prepared = settle(data, Goal::Graph, settings)?;
+        let doubts = prepared.moments.noise.as_ref().and_then(Noise::doubts);
+        if settings.ridge == Ridge::Auto && doubts.is_some() {
+            prepared.moments.correlations = solve(&prepared, Goal::Graph)?.ridged.unridged;
+        }
         let lam = prepared.lam()?;
         let ridge = match settings.ridge {
             Ridge::Auto => 0.0,

@@ -7,7 +7,7 @@ use crate::api::settings::non_negative;
 use crate::gaussian::{Halt, Solution};
 use crate::solvers::search::Search;
 use crate::solvers::{fit_graph, l1, paper};
-use crate::{Error, Grid, Method};
+use crate::{Error, Grid, Method, Settings};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Goal<'a> {
@@ -22,12 +22,24 @@ pub(crate) enum Goal<'a> {
 }
 
 impl Goal<'_> {
-    pub(super) fn validate(self) -> Result<(), Error> {
+    pub(super) fn validate(self, settings: &Settings) -> Result<(), Error> {
         match self {
+            Self::Path(_) | Self::KnownGraph(_) | Self::Lasso { .. } if settings.fdr.is_some() => {
+                Err(Error::conflict(
+                    "fdr",
+                    "this function",
+                    "it sets the penalty of a single fit, so leave it out",
+                ))
+            }
             Self::Graph | Self::KnownGraph(_) => Ok(()),
             Self::Path(grid) => grid.validate(),
             Self::Lasso { alpha, .. } => non_negative("alpha", alpha),
         }
+    }
+
+    /// Whether the l0 penalty chooses the edges.
+    pub(super) fn is_l0(self) -> bool {
+        matches!(self, Self::Graph | Self::Path(_))
     }
 
     /// Each penalty with its solution: one, unless this is a path.

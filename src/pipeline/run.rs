@@ -1,31 +1,48 @@
-//! The pipeline: data, prepare, ridge, solve, scale back.
+//! The pipeline: data, prepare, model, ridge and solve, scale back.
 
 use super::data::Data;
 use super::goal::Goal;
 use super::prepared::Prepared;
-use super::ridge::Ridged;
-use crate::gaussian::Halt;
+use super::rounds::Rounds;
+use super::solve::solve;
+use super::{fdr, findings, result};
 use crate::linalg::with_threads;
 use crate::{Error, Fit, Settings};
 
 /// One fit for each penalty that the goal visits.
 pub(crate) fn run(data: Data, goal: Goal, settings: &Settings) -> Result<Vec<Fit>, Error> {
-    goal.validate()?;
+    goal.validate(settings)?;
     settings.validate()?;
     with_threads(settings.n_threads, || {
-        let prepared = Prepared::new(data, settings)?;
-        let mut ridged = Ridged::new(&prepared)?;
-        let solutions = loop {
-            match goal.solve(&prepared, &ridged) {
-                Ok(solutions) => break solutions,
-                Err(Halt::Collinear(set)) => ridged.raise(&prepared, &set)?,
-                Err(Halt::Failed(error)) => return Err(error),
-            }
-        };
-        let scale_back =
-            |(lam, solution)| prepared.fit(&solution, lam, ridged.ridge, &ridged.notices);
-        Ok(solutions.into_iter().map(scale_back).collect())
+        let mut prepared = settle(data, goal, settings)?;
+        let solved = solve(&prepared, goal)?;
+        findings::after_solve(&mut prepared, goal, &solved);
+        Ok(result::scale_back(&prepared, goal, &solved))
     })?
+}
+
+/// All that comes before the last solve: its moments, its penalty and its start.
+pub(super) fn settle<'a>(
+    data: Data,
+    goal: Goal,
+    settings: &'a Settings,
+) -> Result<Prepared<'a>, Error> {
+    let mut prepared = Prepared::new(data, settings)?;
+    let rounds = Rounds::start(&mut prepared)?;
+    findings::before_solve(&mut prepared, goal)?;
+    if let Some(rounds) = rounds {
+        rounds.finish(&mut prepared, goal)?;
+    }
+    if settings.chooses() && prepared.model.choices.is_empty() {
+        prepared
+            .model
+            .choices
+            .push("the plain model, as nothing in the data called for more".into());
+    }
+    if let Some(share) = settings.fdr {
+        fdr::control(&mut prepared, share)?;
+    }
+    Ok(prepared)
 }
 
 /// The fit for a goal that has one penalty.

@@ -1,4 +1,4 @@
-//! Symmetric matrices as Python hands them over.
+//! Matrices as Python hands them over.
 
 use ndarray::ArrayView2;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
@@ -7,6 +7,23 @@ use pyo3::types::PyTuple;
 
 use super::run::run;
 use crate::SparseSymmetric;
+use crate::pipeline::Data;
+
+/// Python's `Samples` or `Covariance`, told apart by the name of its one field.
+#[derive(FromPyObject)]
+pub(super) enum Input<'py> {
+    Samples { samples: PyReadonlyArray2<'py, f64> },
+    Covariance { covariance: PyReadonlyArray2<'py, f64> },
+}
+
+impl Input<'_> {
+    pub fn data(&self) -> Data<'_> {
+        match self {
+            Self::Samples { samples } => Data::Samples(samples.as_array()),
+            Self::Covariance { covariance } => Data::Covariance(covariance.as_array()),
+        }
+    }
+}
 
 /// From a dense array, or from a tuple of the diagonal, the pairs above it and their values.
 pub(super) struct Symmetric(pub SparseSymmetric);

@@ -12,38 +12,56 @@ use pyo3::prelude::*;
 mod extension {
     use std::ffi::OsString;
 
+    use ndarray::{Array1, Array2};
     use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
 
-    use super::matrices::{Symmetric, pairs};
-    use super::results::{certificate_fields, fit_fields};
+    use super::matrices::{Input, Symmetric, pairs};
+    use super::results::{certificate_fields, fit_fields, outline_fields};
     use super::run::{run, run_watched};
     use super::settings::Options;
+    use crate::gaussian::Joint;
+    use crate::linalg::with_threads;
+    use crate::pipeline::{self, Goal};
+    use crate::remedies::{memory, shares};
 
     type Matrix<'py> = PyReadonlyArray2<'py, f64>;
     type Vector<'py> = Bound<'py, PyArray1<f64>>;
     type Dict<'py> = Bound<'py, PyDict>;
 
     #[pymodule_export]
+    use super::results::Held;
+
+    #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pyfunction]
-    fn solve<'py>(matrix: Matrix<'py>, is_samples: bool, options: Options) -> PyResult<Dict<'py>> {
-        let (py, matrix) = (matrix.py(), matrix.as_array());
-        let solve = if is_samples { crate::solve_samples } else { crate::solve };
-        fit_fields(py, run_watched(py, options, |settings| solve(matrix, settings))?)
+    fn defaults(py: Python<'_>) -> PyResult<Dict<'_>> {
+        super::settings::defaults(py)
     }
 
     #[pyfunction]
-    fn path<'py>(
-        matrix: Matrix<'py>,
-        is_samples: bool,
+    fn prepare<'py>(
+        py: Python<'py>,
+        input: Input<'py>,
+        as_scored: bool,
         options: Options,
-    ) -> PyResult<Vec<Dict<'py>>> {
-        let (py, matrix, grid) = (matrix.py(), matrix.as_array(), options.grid.clone());
-        let path = if is_samples { crate::path_samples } else { crate::path };
-        let fits = run_watched(py, options, |settings| path(matrix, &grid, settings))?;
+    ) -> PyResult<Dict<'py>> {
+        let data = input.data();
+        outline_fields(py, run_watched(py, options, |s| pipeline::outline(data, as_scored, s))?)
+    }
+
+    #[pyfunction]
+    fn solve<'py>(py: Python<'py>, input: Input<'py>, options: Options) -> PyResult<Dict<'py>> {
+        let data = input.data();
+        fit_fields(py, run_watched(py, options, |s| pipeline::run_once(data, Goal::Graph, s))?)
+    }
+
+    #[pyfunction]
+    fn path<'py>(py: Python<'py>, input: Input<'py>, options: Options) -> PyResult<Vec<Dict<'py>>> {
+        let (data, grid) = (input.data(), options.grid.clone());
+        let fits = run_watched(py, options, |s| pipeline::run(data, Goal::Path(&grid), s))?;
         fits.into_iter().map(|fit| fit_fields(py, fit)).collect()
     }
 
@@ -88,8 +106,7 @@ mod extension {
 
     #[pyfunction]
     fn inverse(py: Python<'_>, matrix: Symmetric) -> PyResult<Bound<'_, PyArray2<f64>>> {
-        Ok(run(py, || crate::linalg::with_threads(Some(1), || matrix.0.inverse())?)?
-            .into_pyarray(py))
+        Ok(run(py, || with_threads(Some(1), || matrix.0.inverse())?)?.into_pyarray(py))
     }
 
     #[pyfunction]
@@ -100,13 +117,66 @@ mod extension {
     #[pyfunction]
     fn distances<'py>(
         precision: Symmetric,
+        loadings: Matrix<'py>,
+        has_offset: bool,
         location: PyReadonlyArray1<'py, f64>,
         samples: Matrix<'py>,
     ) -> PyResult<(Vector<'py>, Vector<'py>)> {
-        let (py, location, samples) = (samples.py(), location.as_array(), samples.as_array());
-        let (distances, log_dets) =
-            run(py, || crate::gaussian::distances(&precision.0, location, samples))?;
+        let (py, loadings, location, samples) =
+            (samples.py(), loadings.as_array(), location.as_array(), samples.as_array());
+        let (distances, log_dets) = run(py, || {
+            let joint = Joint::new(&precision.0, loadings, has_offset);
+            with_threads(Some(1), || {
+                joint.distances(samples.dim(), |i, j| samples[(i, j)] - location[j])
+            })?
+        })?;
         Ok((distances.into_pyarray(py), log_dets.into_pyarray(py)))
+    }
+
+    #[pyfunction]
+    fn log_ratios<'py>(amounts: Matrix<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        let (py, amounts) = (amounts.py(), amounts.as_array());
+        let ratios = run(py, || {
+            let wholes = shares::Wholes::new(
+                amounts.nrows(),
+                (0..amounts.ncols()).map(|j| amounts.column(j)),
+            );
+            Ok(Array2::from_shape_fn(amounts.dim(), |(i, j)| wholes.log_ratio(i, amounts[(i, j)])))
+        })?;
+        Ok(ratios.into_pyarray(py))
+    }
+
+    #[pyfunction]
+    fn innovations<'py>(
+        series: Matrix<'py>,
+        coefficients: Matrix<'py>,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        let (py, series, coefficients) = (series.py(), series.as_array(), coefficients.as_array());
+        let innovations = run(py, || {
+            let (mut out, all) = (series.to_owned(), 0..series.nrows());
+            for (mut column, phi) in out.columns_mut().into_iter().zip(coefficients.rows()) {
+                let mut values = column.to_vec();
+                memory::innovations(&mut values, &phi.to_vec(), std::slice::from_ref(&all));
+                column.assign(&Array1::from(values));
+            }
+            Ok(out)
+        })?;
+        Ok(innovations.into_pyarray(py))
+    }
+
+    #[pyfunction]
+    fn kept_variance(counts: Vec<f64>) -> f64 {
+        crate::moments::kept_variance(&counts)
+    }
+
+    #[pyfunction]
+    fn pair_chance(lam: f64, n_samples: f64) -> f64 {
+        pipeline::pair_chance(lam, n_samples)
+    }
+
+    #[pyfunction]
+    fn require_memory(py: Python<'_>, what: &str, numbers: f64) -> PyResult<()> {
+        run(py, || crate::linalg::require_memory(what, numbers, "use fewer variables"))
     }
 
     #[pyfunction]

@@ -1,11 +1,29 @@
 //! Results as plain Python data.
 
 use ndarray::{Array1, Array2};
-use numpy::IntoPyArray;
+use numpy::{IntoPyArray, PyArray2};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 
-use crate::{Certificate, Fit, Notice};
+use super::run::{found, run};
+use crate::api::value::{Spelled, Value};
+use crate::pipeline::Outline;
+use crate::{Certificate, Fit, Notice, SolvedFor};
+
+/// A fit's matrix and prices, built when they are read.
+#[pyclass(frozen, name = "SolvedFor", module = "l0precision._core")]
+pub(super) struct Held(SolvedFor);
+
+#[pymethods]
+impl Held {
+    fn covariance<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        Ok(run(py, || self.0.covariance())?.into_pyarray(py))
+    }
+
+    fn penalty_weights<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        Ok(run(py, || self.0.penalty_weights())?.into_pyarray(py))
+    }
+}
 
 /// The fields of Python's `Fit`, with the edges strongest first.
 pub(super) fn fit_fields(py: Python<'_>, fit: Fit) -> PyResult<Bound<'_, PyDict>> {
@@ -26,7 +44,27 @@ pub(super) fn fit_fields(py: Python<'_>, fit: Fit) -> PyResult<Bound<'_, PyDict>
     fields.set_item("_notices", notices)?;
     fields.set_item("columns", columns.into_pyarray(py))?;
     fields.set_item("location", fit.location.map(|means| means.into_pyarray(py)))?;
-    fields.set_item("n_samples", fit.n_samples)?;
+    match fit.n_effective.filter(|n| n.fract() != 0.0) {
+        Some(n) => fields.set_item("n_samples", n)?,
+        None => fields.set_item("n_samples", fit.n_samples)?,
+    }
+    fields.set_item("_findings", fit.findings.iter().map(found).collect::<Vec<_>>())?;
+    fields.set_item("expected_false_edges", fit.expected_false_edges)?;
+    fields.set_item("_solved_for", fit.solved_for.map(Held))?;
+    let model = fit.model;
+    let word = |value| if let Value::Word(word) = value { Some(word) } else { None };
+    fields.set_item("choices", PyTuple::new(py, model.choices)?)?;
+    fields.set_item("correlation", word(model.correlation.show()))?;
+    fields.set_item("missing", word(model.missing.show()))?;
+    fields.set_item("_is_compositional", model.compositional)?;
+    fields.set_item("_ordinal", PyTuple::new(py, model.ordinal)?)?;
+    for (name, matrix) in
+        [("_loadings", model.loadings), ("_ar_coefficients", model.ar_coefficients)]
+    {
+        fields.set_item(name, (matrix.ncols() > 0).then(|| matrix.into_pyarray(py)))?;
+    }
+    fields.set_item("degrees_of_freedom", model.degrees_of_freedom)?;
+    fields.set_item("row_weights", model.row_weights.map(|weights| weights.into_pyarray(py)))?;
     fields.set_item("lam", fit.lam)?;
     fields.set_item("ridge", fit.ridge)?;
     fields.set_item("objective", fit.objective)?;
@@ -34,6 +72,20 @@ pub(super) fn fit_fields(py: Python<'_>, fit: Fit) -> PyResult<Bound<'_, PyDict>
     fields.set_item("ebic", fit.ebic)?;
     fields.set_item("n_iter", fit.n_iter)?;
     fields.set_item("status", fit.status.as_str())?;
+    Ok(fields)
+}
+
+/// The fields of Python's `Outline`.
+pub(super) fn outline_fields(py: Python<'_>, outline: Outline) -> PyResult<Bound<'_, PyDict>> {
+    let fields = PyDict::new(py);
+    let used: Array1<i64> = outline.rows.used.iter().map(|&row| row as i64).collect();
+    fields.set_item("n_samples", outline.n_samples)?;
+    fields.set_item("n_variables", outline.n_variables)?;
+    fields.set_item("lam", outline.lam)?;
+    fields.set_item("treated", outline.treated.map(|rows| rows.into_pyarray(py)))?;
+    fields.set_item("used", used.into_pyarray(py))?;
+    fields.set_item("is_polychoric", outline.is_polychoric)?;
+    fields.set_item("share", outline.share)?;
     Ok(fields)
 }
 
@@ -56,7 +108,7 @@ pub(super) fn certificate_fields(
 /// Which category of warning shows this notice.
 fn kind(notice: &Notice) -> &'static str {
     match notice {
-        Notice::Collinear { .. } | Notice::Indefinite { .. } => "ridge",
+        Notice::Collinear { .. } | Notice::Indefinite { .. } | Notice::Shrunk { .. } => "ridge",
         Notice::NotConverged { .. } => "convergence",
         _ => "data",
     }

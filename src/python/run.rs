@@ -13,13 +13,22 @@ use pyo3::prelude::*;
 
 use super::settings::Options;
 use crate::api::words;
-use crate::{Error, Monitor, Progress, Settings, Stage};
+use crate::{Error, Finding, Monitor, Progress, Settings, Stage};
 
 const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 const BETWEEN_MINOR_REPORTS: Duration = Duration::from_secs(1);
 
+/// A finding's kind, its message, and the input columns that it names.
+type Found = (&'static str, String, Vec<usize>);
+
+pub(super) fn found(finding: &Finding) -> Found {
+    let columns = finding.variables.iter().map(|variable| variable.index);
+    (finding.kind.as_str(), finding.message.clone(), columns.collect())
+}
+
 enum Event {
     Progress(Progress),
+    Finding(Found),
     Done,
 }
 
@@ -40,6 +49,9 @@ pub(super) fn run_watched<T: Send>(
     let (sender, events) = channel();
     let cancelled = Arc::new(AtomicBool::new(false));
     let monitor = monitor(options.verbose.then(|| sender.clone()), Arc::clone(&cancelled));
+    let (findings, announce) = (sender.clone(), options.announce);
+    let monitor =
+        monitor.on_finding(move |finding| drop(findings.send(Event::Finding(found(finding)))));
     let settings = Settings { monitor, ..options.settings };
     let work = move || {
         let outcome = catch_unwind(AssertUnwindSafe(|| work(&settings)));
@@ -49,7 +61,7 @@ pub(super) fn run_watched<T: Send>(
     py.detach(move || {
         thread::scope(|scope| {
             let worker = thread::Builder::new().spawn_scoped(scope, work)?;
-            let waited = wait(&events);
+            let waited = wait(&events, announce.as_ref());
             cancelled.store(true, Ordering::Relaxed);
             let outcome = worker.join().flatten();
             waited.and_then(|()| raise(outcome))
@@ -71,7 +83,7 @@ fn monitor(reports: Option<Sender<Event>>, cancelled: Arc<AtomicBool>) -> Monito
 }
 
 /// Returns when the work is done, or with the exception that a signal handler raised.
-fn wait(events: &Receiver<Event>) -> PyResult<()> {
+fn wait(events: &Receiver<Event>, announce: Option<&Py<PyAny>>) -> PyResult<()> {
     let start = Instant::now();
     let mut last_shown = start;
     loop {
@@ -83,6 +95,13 @@ fn wait(events: &Receiver<Event>) -> PyResult<()> {
                     last_shown = Instant::now();
                     format!("[{:7.2} s] {}\n", start.elapsed().as_secs_f64(), describe(&progress))
                 })
+            }
+            Ok(Event::Finding(found)) => {
+                let tell = |announce: &Py<PyAny>| {
+                    Python::try_attach(|py| announce.call1(py, (found,)).map(drop))
+                };
+                announce.and_then(tell).transpose()?;
+                None
             }
             Err(RecvTimeoutError::Timeout) => None,
         };

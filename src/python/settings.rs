@@ -1,16 +1,16 @@
 //! From a dictionary of Python keywords to settings. Ranges are checked by the crate itself.
 
-use numpy::PyReadonlyArray2;
+use numpy::{Element, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::matrices::Symmetric;
 use super::run::run;
-use crate::api::words::{CORRELATIONS, METHODS, MISSING};
-use crate::{Grid, PenaltyWeights, Ridge, Settings};
+use crate::api::keywords::{KEYWORDS, Keyword};
+use crate::api::value::Value;
+use crate::{Grid, PenaltyWeights, Settings};
 
-const NUMBER: &str = "a number";
 const COUNT: &str = "a positive integer";
 
 #[derive(Default)]
@@ -18,6 +18,8 @@ pub(super) struct Options {
     pub settings: Settings,
     pub grid: Grid,
     pub verbose: bool,
+    /// Called with each finding, as soon as it is made.
+    pub announce: Option<Py<PyAny>>,
 }
 
 impl FromPyObject<'_, '_> for Options {
@@ -26,31 +28,35 @@ impl FromPyObject<'_, '_> for Options {
     fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
         let mut options = Self::default();
         for (name, value) in object.cast::<PyDict>()?.iter() {
-            options.set(&Keyword { name: name.extract()?, value })?;
+            options.set(&Argument { name: name.extract()?, value })?;
         }
         Ok(options)
     }
 }
 
 impl Options {
-    fn set(&mut self, keyword: &Keyword) -> PyResult<()> {
-        let Self { settings, grid, verbose } = self;
+    fn set(&mut self, keyword: &Argument) -> PyResult<()> {
+        let Self { settings, grid, verbose, announce } = self;
         let value = &keyword.value;
         match keyword.name.as_str() {
             "lam" if keyword.is("ebic") => settings.lam = None,
             "lam" => settings.lam = keyword.get("a number or 'ebic'")?,
-            "ridge" if keyword.is("auto") => settings.ridge = Ridge::Auto,
-            "ridge" => settings.ridge = Ridge::Fixed(keyword.get("a number or 'auto'")?),
-            "gamma" => settings.gamma = keyword.get(NUMBER)?,
-            "n_samples" => settings.n_samples = keyword.get(COUNT)?,
-            "method" => settings.method = keyword.choose(&METHODS)?,
-            "tol" => settings.tol = keyword.get(NUMBER)?,
-            "max_iter" => settings.max_iter = keyword.get(COUNT)?,
-            "correlation" => settings.correlation = keyword.choose(&CORRELATIONS)?,
-            "missing" => settings.missing = keyword.choose(&MISSING)?,
-            "assume_centered" => settings.assume_centered = keyword.get("True or False")?,
-            "drop_constant" => settings.drop_constant = keyword.get("True or False")?,
-            "n_threads" => settings.n_threads = keyword.get("a positive integer, -1 or None")?,
+            "n_samples" => settings.n_effective = keyword.get("a number")?,
+            "ordinal" => settings.ordinal = keyword.get("a list of columns")?,
+            "categorical" => settings.categorical = value.extract()?,
+            "treated_share" => settings.treated_share = value.extract()?,
+            "sample_weight" => settings.sample_weight = vector(value)?,
+            "groups" => {
+                let labels: Option<Vec<i64>> = vector(value)?;
+                settings.groups =
+                    labels.map(|labels| labels.iter().map(|&label| label as usize).collect());
+            }
+            "covariates" => {
+                settings.covariates = value
+                    .extract::<Option<PyReadonlyArray2<f64>>>()?
+                    .map(|all| all.as_array().to_owned());
+            }
+            "announce" => *announce = Some(value.clone().unbind()),
             "names" => settings.names = value.extract()?,
             "init" => settings.init = value.extract::<Option<Symmetric>>()?.map(|init| init.0),
             "penalty_weights" => settings.penalty_weights = weights(value)?,
@@ -58,10 +64,14 @@ impl Options {
             "n_lams" => grid.n_lams = keyword.get(COUNT)?,
             "max_edges" => grid.max_edges = keyword.get("an integer that is not negative")?,
             "verbose" => *verbose = value.is_truthy()?,
-            name => return Err(PyTypeError::new_err(format!("unexpected keyword '{name}'"))),
+            _ => keyword.set(settings)?,
         }
         Ok(())
     }
+}
+
+fn vector<T: Element + Clone>(value: &Bound<'_, PyAny>) -> PyResult<Option<Vec<T>>> {
+    Ok(value.extract::<Option<PyReadonlyArray1<T>>>()?.map(|values| values.as_array().to_vec()))
 }
 
 fn weights(value: &Bound<'_, PyAny>) -> PyResult<Option<PenaltyWeights>> {
@@ -70,12 +80,12 @@ fn weights(value: &Bound<'_, PyAny>) -> PyResult<Option<PenaltyWeights>> {
     run(value.py(), || PenaltyWeights::from_matrix(matrix)).map(Some)
 }
 
-struct Keyword<'py> {
+struct Argument<'py> {
     name: String,
     value: Bound<'py, PyAny>,
 }
 
-impl<'py> Keyword<'py> {
+impl<'py> Argument<'py> {
     fn is(&self, word: &str) -> bool {
         self.value.extract::<String>().is_ok_and(|given| given == word)
     }
@@ -84,15 +94,38 @@ impl<'py> Keyword<'py> {
         self.value.extract().map_err(|_| self.refusal(requirement))
     }
 
-    fn choose<T: Copy>(&self, choices: &[(&str, T)]) -> PyResult<T> {
-        choices.iter().find(|(word, _)| self.is(word)).map(|choice| choice.1).ok_or_else(|| {
-            let words: Vec<String> = choices.iter().map(|(word, _)| format!("'{word}'")).collect();
-            self.refusal(&format!("one of {}", words.join(", ")))
-        })
+    /// Sets one of the settings that are plain values.
+    fn set(&self, settings: &mut Settings) -> PyResult<()> {
+        let Self { name, value } = self;
+        let Some(known) = KEYWORDS.iter().find(|known| known.name == name) else {
+            return Err(PyTypeError::new_err(format!("unexpected keyword '{name}'")));
+        };
+        let plain = (value.is_none().then_some(Value::Unset))
+            .or_else(|| value.extract().map(Value::Switch).ok())
+            .or_else(|| value.extract().map(Value::Word).ok())
+            .or_else(|| value.extract().map(Value::Count).ok())
+            .or_else(|| value.extract().map(Value::Number).ok());
+        let done = plain.and_then(|plain| (known.set)(settings, &plain));
+        done.ok_or_else(|| self.refusal(&known.requirement()))
     }
 
     fn refusal(&self, requirement: &str) -> PyErr {
         let Self { name, value } = self;
         PyValueError::new_err(format!("{name} is {value:?}, but it must be {requirement}"))
     }
+}
+
+/// The default of each setting that is a plain value.
+pub(super) fn defaults(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+    let defaults = PyDict::new(py);
+    for Keyword { name, get, .. } in KEYWORDS {
+        match get(&Settings::default()) {
+            Value::Unset => defaults.set_item(name, py.None()),
+            Value::Switch(is_on) => defaults.set_item(name, is_on),
+            Value::Count(count) => defaults.set_item(name, count),
+            Value::Number(number) => defaults.set_item(name, number),
+            Value::Word(word) => defaults.set_item(name, word),
+        }?;
+    }
+    Ok(defaults)
 }

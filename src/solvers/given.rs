@@ -2,7 +2,7 @@
 
 use super::price::Penalty;
 use crate::gaussian::likelihood::Likelihood;
-use crate::moments::CorrelationMatrix;
+use crate::moments::{CorrelationMatrix, Noise};
 use crate::{PenaltyWeights, Settings};
 
 #[derive(Clone, Copy)]
@@ -10,6 +10,7 @@ pub(crate) struct Given<'a> {
     /// After the ridge.
     pub correlations: &'a CorrelationMatrix,
     pub weights: Option<&'a PenaltyWeights>,
+    pub noise: Option<&'a Noise>,
     pub n_samples: Option<usize>,
     pub settings: &'a Settings,
 }
@@ -22,7 +23,13 @@ impl<'a> Given<'a> {
         n_samples: Option<usize>,
         settings: &'a Settings,
     ) -> Self {
-        Self { correlations, weights: settings.penalty_weights.as_ref(), n_samples, settings }
+        Self {
+            correlations,
+            weights: settings.penalty_weights.as_ref(),
+            noise: None,
+            n_samples,
+            settings,
+        }
     }
 
     pub fn likelihood(&self) -> Likelihood<'a> {
@@ -31,6 +38,6 @@ impl<'a> Given<'a> {
     }
 
     pub fn penalty(&self, lam: f64) -> Penalty<'a> {
-        Penalty { lam, weights: self.weights }
+        Penalty { lam, weights: self.weights, noise: self.noise }
     }
 }

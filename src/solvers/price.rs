@@ -1,30 +1,35 @@
 //! The price of each edge.
 
 use crate::PenaltyWeights;
+use crate::moments::Noise;
 
 /// `lam` with its weights.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Penalty<'a> {
     pub lam: f64,
     pub weights: Option<&'a PenaltyWeights>,
+    /// Multiplies each price by the noise of its correlation.
+    pub noise: Option<&'a Noise>,
 }
 
 impl Penalty<'_> {
     /// The same price for every edge.
     pub fn uniform(lam: f64) -> Self {
-        Self { lam, weights: None }
+        Self { lam, weights: None, noise: None }
     }
 
     /// What edge `ij` adds to the objective, both triangles counted. Infinite if it is forbidden.
     pub fn edge(&self, i: usize, j: usize) -> f64 {
         let row = self.exceptions(i);
-        self.weighted(row.binary_search_by_key(&j, |e| e.0).map_or(1.0, |at| row[at].1))
+        let weight = row.binary_search_by_key(&j, |e| e.0).map_or(1.0, |at| row[at].1);
+        self.weighted(weight) * self.noise.map_or(1.0, |noise| noise.ratio(i, j) / noise.least)
     }
 
-    /// What an edge of this weight adds to the objective.
+    /// What an edge of this weight adds to the objective, if its pair is the least noisy.
     pub fn weighted(&self, weight: f64) -> f64 {
         // A forbidden edge stays forbidden at lam = 0.
-        if weight.is_infinite() { weight } else { 2.0 * self.lam * weight }
+        let least = self.noise.map_or(1.0, |noise| noise.least);
+        if weight.is_infinite() { weight } else { 2.0 * self.lam * weight * least }
     }
 
     /// The partners of `i` whose weight is not 1, with their weights.

@@ -16,6 +16,7 @@ from sklearn.pipeline import make_pipeline
 import l0precision as l0
 from cases import ROOT, chain, covariance
 from l0precision import _core
+from l0precision._options import Covariance
 
 POSIX = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
 
@@ -96,12 +97,12 @@ def test_a_forked_child_fits_after_its_parent_and_none_imports_scikit_learn():
 def test_a_panic_is_an_ordinary_exception():
     identity = np.ones(1), np.empty((0, 2), np.int64), np.empty(0)
     with pytest.raises(RuntimeError, match="internal error"):
-        _core.distances(identity, np.zeros(2), np.zeros((1, 2)))
+        _core.distances(identity, np.zeros((1, 0)), False, np.zeros(2), np.zeros((1, 2)))
 
 
 def test_a_million_variables_work_from_the_sparse_result():
     p = 10**6
-    fields = _core.solve(np.eye(2) + 1, False, {"lam": 0.01})
+    fields = _core.solve(Covariance(np.eye(2) + 1), {"lam": 0.01})
     fields.update(columns=np.arange(p), location=np.zeros(p), _diagonal=np.full(p, 2 / 3))
     model = l0.GraphicalL0()
     model.result_, model.n_features_in_ = l0.Fit(_names=None, **fields), p

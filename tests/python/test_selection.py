@@ -50,7 +50,7 @@ def test_the_default_search_reaches_a_peak_without_trying_everything():
             )
         return [tried[lam, ridge] for ridge in ridges]
 
-    _tuning.explore(score, None, None, n=100, p=10)
+    _tuning.explore(score, None, None, n=100, p=10, ebic_lam=np.log(100 * 10**2) / 200)
     assert max(tried, key=tried.get) == (pytest.approx(np.log(1e4) / 200 / 4), 0.4)
     assert len(tried) <= 12
 

@@ -41,4 +41,5 @@ pub(crate) use error::{FileError, Notes, count};
 pub(crate) use options::ReadOptions;
 pub(crate) use pairs::read_pairs;
 pub(crate) use precision::read_precision;
+pub(crate) use select::Directory;
 pub(crate) use source::{is_standard_input, load};

@@ -8,7 +8,7 @@ use super::table::{Role, Table};
 use crate::io::write::unescape;
 
 /// Finds variables by name.
-pub(super) struct Directory<'a> {
+pub(crate) struct Directory<'a> {
     names: &'a [String],
     positions: HashMap<&'a str, usize>,
 }

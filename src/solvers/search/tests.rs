@@ -35,7 +35,7 @@ fn default_lam(x: &Array2<f64>) -> f64 {
 /// Fits with `S` and `W` both stored, or neither, and certifies the result.
 fn fit(x: &Array2<f64>, settings: &Settings, is_streamed: bool) -> Found {
     let work = || {
-        let moments = Moments::from_samples(x.view(), settings).unwrap();
+        let moments = crate::pipeline::moments(x.view(), settings).unwrap();
         let centred = x - x.mean_axis(ndarray::Axis(0)).unwrap();
         let root_n = (x.nrows() as f64).sqrt();
         let scores = faer::Mat::from_fn(x.nrows(), x.ncols(), |i, j| {

@@ -1,0 +1,14 @@
+//! Looking for broken assumptions. `Auto` settings and findings rest on the same evidence.
+
+mod columns;
+mod hidden;
+mod report;
+mod shape;
+mod sums;
+mod survey;
+
+pub(crate) use columns::Columns;
+pub(crate) use report::{Cured, Evidence, few_samples};
+pub(crate) use shape::n_levels;
+pub(crate) use sums::{among_neighbours, constant_total};
+pub(crate) use survey::Survey;

@@ -1,0 +1,54 @@
+//! The penalty that holds the chance edges to a share of all.
+
+use super::chance::expected_edges;
+use super::goal::Goal;
+use super::prepared::Prepared;
+use super::solve::solve;
+use crate::Error;
+use crate::moments::tune;
+
+/// Solves, each at the penalty that suits the last one's number of edges.
+const MOST_ROUNDS: usize = 12;
+/// It is not worth another solve to allow this much more.
+const LITTLE_MORE: f64 = 1.1;
+/// The penalties among which one is sought, and the halvings that find it to eleven digits.
+const RANGE: (f64, f64) = (1e-12, 300.0);
+const HALVINGS: usize = 40;
+
+/// Benjamini and Hochberg's rule: lowers the penalty for as long as the expected chance edges stay
+/// within `fdr` of the edges that are found. Leaves it, and a warm start, in `prepared`.
+pub(super) fn control(prepared: &mut Prepared, fdr: f64) -> Result<(), Error> {
+    let n = prepared
+        .moments
+        .n_samples
+        .ok_or_else(|| Error::setting("n_samples", "not given", "given with fdr"))?;
+    let n_free = prepared.penalty(1.0).free_pairs(prepared.size()).len();
+    let (mut n_edges, mut was_within) = (prepared.size().max(1), false);
+    for _ in 0..MOST_ROUNDS {
+        // A pair is judged given its neighbours, each of which costs a degree of freedom.
+        let degree = 2.0 * n_edges as f64 / prepared.size() as f64;
+        let rows = (n - tune("DEG", 2.0) * degree).max(n / 2.0).max(3.0);
+        prepared.lam = Some(penalty_for(prepared, tune("FDR", 1.0) * fdr * n_edges as f64, rows));
+        let solved = solve(prepared, Goal::Graph)?;
+        let found = solved.solutions[0].1.precision.upper.len().saturating_sub(n_free).max(1);
+        prepared.start = Some(solved.precision(prepared));
+        let is_within = found >= n_edges;
+        if is_within
+            && (was_within && found as f64 <= LITTLE_MORE * n_edges as f64 || found == n_edges)
+        {
+            break;
+        }
+        (n_edges, was_within) = (found, is_within);
+    }
+    Ok(())
+}
+
+fn penalty_for(prepared: &Prepared, expected: f64, n: f64) -> f64 {
+    let (mut low, mut high) = RANGE;
+    for _ in 0..HALVINGS {
+        let middle = (low * high).sqrt();
+        *(if expected_edges(prepared, middle, n) > expected { &mut low } else { &mut high }) =
+            middle;
+    }
+    high
+}

@@ -1,0 +1,223 @@
+//! The loop around the solver. Student weights, factors and the missing whole of a composition each
+//! depend on the graph, and the graph on them, so they take turns: first with a tree in the graph's
+//! place, which costs little, and then with the solver.
+
+use super::goal::Goal;
+use super::prepared::Prepared;
+use super::solve::solve;
+use crate::gaussian::{Joint, trace};
+use crate::moments::{Moments, tune};
+use crate::remedies::factors::{Factors, Keep};
+use crate::remedies::tails::RowWeights;
+use crate::remedies::{forest, shares};
+use crate::{Count, Error, SparseSymmetric};
+
+/// Turns with the tree. A factor's strength has about settled by then.
+const TREE_ROUNDS: usize = 3;
+/// The most turns with the solver. They end once the graph stays the same.
+const SOLVER_ROUNDS: usize = 3;
+/// A weaker factor may be no more than what a tree leaves of a sparse graph, so solves decide on it.
+const SURE_STRENGTH: f64 = 8.0;
+
+#[derive(Clone)]
+pub(super) struct Rounds {
+    /// After the rows' weights, and before anything is projected out.
+    observed: Moments,
+    weights: Option<RowWeights>,
+    factors: Factors,
+    /// The standard deviations that the factors were found for.
+    scale: Vec<f64>,
+    keep: Keep,
+    /// The precision matrix, in the units of the input.
+    x: SparseSymmetric,
+    /// The loss at `x` with the best factors, and their charge.
+    loss: f64,
+}
+
+impl Rounds {
+    /// Takes the turns with the tree. `None` if there is nothing to model.
+    pub fn start(prepared: &mut Prepared) -> Result<Option<Self>, Error> {
+        let keep = first_count(prepared)?;
+        let has_offset = prepared.settings.compositional;
+        let is_idle = |prepared: &Prepared, count: usize| {
+            count == 0 && prepared.reweighing.is_none() && !has_offset
+        };
+        if is_idle(prepared, usize::from(keep != Keep::Exactly(0))) {
+            return Ok(None);
+        }
+        let mut rounds = Self {
+            observed: prepared.moments.clone(),
+            weights: prepared.reweighing.as_ref().map(|rows| rows.first.clone()),
+            factors: Factors::none(prepared.size()),
+            scale: prepared.moments.scale.clone(),
+            keep,
+            x: tree(prepared)?,
+            loss: 0.0,
+        };
+        rounds.project(prepared)?;
+        for _ in 0..tune("TREE", TREE_ROUNDS as f64) as usize {
+            if is_idle(prepared, rounds.factors.count) {
+                return Ok(None);
+            }
+            rounds.x = tree(prepared)?;
+            rounds.reweigh(prepared)?;
+            rounds.project(prepared)?;
+        }
+        Ok((!is_idle(prepared, rounds.factors.count)).then_some(rounds))
+    }
+
+    /// Takes the turns with the solver, and leaves the last solve's moments and start in `prepared`.
+    pub fn finish(mut self, prepared: &mut Prepared, goal: Goal) -> Result<(), Error> {
+        // A path is followed on the moments that suit the default penalty.
+        let (is_path, init) = (matches!(goal, Goal::Path(_)), prepared.start.clone());
+        let goal = if is_path { Goal::Graph } else { goal };
+        let sure = self
+            .factors
+            .strengths()
+            .iter()
+            .take_while(|&&d| d >= tune("SURE", SURE_STRENGTH))
+            .count();
+        if matches!(self.keep, Keep::Worthwhile(_)) && sure < self.factors.count {
+            self = self.best_count(sure, prepared, goal)?;
+        } else {
+            self.x = solve(prepared, goal)?.precision(prepared);
+        }
+        for round in 1..=tune("ROUNDS", SOLVER_ROUNDS as f64) as usize {
+            self.reweigh(prepared)?;
+            self.project(prepared)?;
+            prepared.start = Some(self.x.clone());
+            if round == tune("ROUNDS", SOLVER_ROUNDS as f64) as usize {
+                break;
+            }
+            let x = solve(prepared, goal)?.precision(prepared);
+            let is_settled = x.pairs() == self.x.pairs();
+            (prepared.start, self.x) = (Some(x.clone()), x);
+            if is_settled {
+                break;
+            }
+        }
+        if is_path {
+            prepared.start = init;
+        }
+        self.describe(prepared);
+        Ok(())
+    }
+
+    /// Solves with several numbers of factors, from `sure` up, by bisection. The best objective wins.
+    fn best_count(&self, sure: usize, prepared: &mut Prepared, goal: Goal) -> Result<Self, Error> {
+        let mut with = |count: usize| {
+            let mut trial = Self { keep: Keep::Exactly(count), ..self.clone() };
+            trial.project(prepared)?;
+            trial.x = tree(prepared)?;
+            trial.project(prepared)?;
+            let solved = solve(prepared, goal)?;
+            trial.x = solved.precision(prepared);
+            // One price for all, since the number of factors changes n.
+            let lam = prepared.lam_at(self.observed.n_samples).unwrap_or(solved.solutions[0].0);
+            trial.project(prepared)?;
+            trial.keep = Keep::Worthwhile(count);
+            Ok::<_, Error>((trial.loss + prepared.penalty(lam).total(&trial.x), count, trial))
+        };
+        let (mut better, mut worse) = (with(sure)?, with(self.factors.count)?);
+        loop {
+            if worse.0 < better.0 {
+                std::mem::swap(&mut better, &mut worse);
+            }
+            if better.1.abs_diff(worse.1) <= 1 {
+                return Ok(better.2);
+            }
+            worse = with(better.1.midpoint(worse.1))?;
+        }
+    }
+
+    /// New weights from the rows' distances, and new moments from those.
+    fn reweigh(&mut self, prepared: &Prepared) -> Result<(), Error> {
+        let (Some(rows), Some(mean)) = (&prepared.reweighing, &self.observed.location) else {
+            return Ok(());
+        };
+        let table = &rows.table;
+        let joint = Joint::new(
+            &self.x,
+            self.factors.loadings(&self.scale).view(),
+            prepared.settings.compositional,
+        );
+        let values = table.values();
+        let (distances, _) = joint.distances(table.shape(), |row, j| values[(row, j)] - mean[j])?;
+        let weights = RowWeights::new(table, &distances);
+        self.observed = rows.moments(&weights, prepared.settings)?;
+        self.weights = Some(weights);
+        Ok(())
+    }
+
+    /// Takes the composition's constraint and the factors out, and gives the solver what is left.
+    fn project(&mut self, prepared: &mut Prepared) -> Result<(), Error> {
+        let settings = prepared.settings;
+        let whole = match settings.compositional {
+            true => shares::without_constraint(&self.observed, &self.x)?,
+            false => self.observed.clone(),
+        };
+        let x = self.x.scaled(|j| whole.scale[j]);
+        self.factors.update(&whole, &x, self.keep, &settings.monitor)?;
+        if !matches!(self.keep, Keep::Exactly(_)) {
+            self.keep = Keep::Worthwhile(self.factors.count);
+        }
+        let worth = self.factors.worth(x.size(), whole.n_samples.unwrap_or(f64::MAX));
+        self.loss = trace(&x, |i, j| whole.correlations.entry(i, j)) - self.x.log_det()? - worth;
+        prepared.set_moments(self.factors.removed_from(&whole)?);
+        self.scale = whole.scale;
+        Ok(())
+    }
+
+    fn describe(self, prepared: &mut Prepared) {
+        let (model, count) = (&mut prepared.model, self.factors.count);
+        model.loadings = self.factors.loadings(&self.scale);
+        if count > 0 && prepared.settings.n_factors == Count::Auto {
+            let rows = model.loadings.rows().into_iter().zip(&self.scale);
+            let share = rows.map(|(b, scale)| b.dot(&b) / (scale * scale)).sum::<f64>()
+                / self.scale.len() as f64;
+            let plural = if count == 1 { "" } else { "s" };
+            model.choices.push(format!(
+                "{count} hidden factor{plural}, with {:.0}% of the variance",
+                100.0 * share
+            ));
+        }
+        if let Some((RowWeights { weights, degrees_of_freedom }, rows)) =
+            self.weights.zip(prepared.reweighing.take())
+        {
+            let mut of_input = vec![0.0; rows.table.rows.n_input];
+            rows.table
+                .rows
+                .used
+                .iter()
+                .zip(weights)
+                .for_each(|(&row, weight)| of_input[row] = weight);
+            (model.row_weights, model.degrees_of_freedom) =
+                (Some(of_input), Some(degrees_of_freedom));
+        }
+    }
+}
+
+fn first_count(prepared: &Prepared) -> Result<Keep, Error> {
+    let (p, n) = (prepared.size(), prepared.moments.n_samples);
+    let most = n.map_or(p, |n| p.min(n as usize - 1)) - 1;
+    match prepared.settings.n_factors {
+        Count::Fixed(count) if count > most => Err(Error::setting(
+            "n_factors",
+            count,
+            format!("at most {most}: fewer than the variables and the rows"),
+        )),
+        Count::Fixed(count) => Ok(Keep::Exactly(count)),
+        Count::Auto if n.is_none() => {
+            Err(Error::setting("n_samples", "not given", "given to choose the number of factors"))
+        }
+        Count::Auto => {
+            Ok(if prepared.seeks_factors() { Keep::Candidates } else { Keep::Exactly(0) })
+        }
+    }
+}
+
+/// The tree for the solver's present moments, in the units of the input.
+fn tree(prepared: &Prepared) -> Result<SparseSymmetric, Error> {
+    let Moments { correlations, scale, .. } = &prepared.moments;
+    Ok(forest::precision(correlations, &prepared.settings.monitor)?.scaled(|j| scale[j].recip()))
+}

@@ -1,0 +1,42 @@
+//! How far out each row lies, by measures that wild rows cannot move.
+
+use rayon::prelude::*;
+
+use crate::moments::Table;
+
+/// The median absolute deviation of a standard normal variable.
+const NORMAL_DEVIATION: f64 = 0.674_489_75;
+/// A row with over this many times the median squared distance is a fault, not a tail.
+pub(super) const WILD: f64 = 100.0;
+/// Columns in one thread's share.
+const SHARE: usize = 64;
+
+pub(super) fn median(values: &mut [f64]) -> f64 {
+    let middle = values.len() / 2;
+    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+/// Each row's sum of squares over the values that it has, in medians and median deviations.
+pub(super) fn distances(table: &Table) -> Vec<f64> {
+    let (n, p) = table.shape();
+    let share = |first: usize| {
+        let mut sums = vec![0.0; n];
+        for column in (first..p.min(first + SHARE)).map(|j| table.column(j)) {
+            let mut values: Vec<f64> = column.iter().copied().filter(|x| !x.is_nan()).collect();
+            let centre = median(&mut values);
+            values.iter_mut().for_each(|x| *x = (*x - centre).abs());
+            let mut spread = median(&mut values) / NORMAL_DEVIATION;
+            if spread == 0.0 {
+                spread = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+            }
+            // The larger of NaN and 0 is 0.
+            let squares = column.iter().map(|x| ((x - centre) / spread).powi(2).max(0.0));
+            sums.iter_mut()
+                .zip(squares)
+                .for_each(|(sum, square)| *sum += square.min(f64::MAX.sqrt()));
+        }
+        sums
+    };
+    let shares: Vec<Vec<f64>> = (0..p).into_par_iter().step_by(SHARE).map(share).collect();
+    (0..n).map(|row| shares.iter().map(|sums| sums[row]).sum()).collect()
+}

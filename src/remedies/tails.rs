@@ -1,0 +1,71 @@
+//! The multivariate t: a row's weight falls with its distance.
+
+use super::robust::{self, WILD, median};
+use crate::moments::{Table, with_unit_mean};
+
+/// The degrees of freedom that are compared. Weights differ little between neighbours.
+const GRID: [f64; 12] = [2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 11.0, 16.0, 24.0, 40.0, 100.0];
+/// Steps toward the scale that suits each. It is near from the start.
+const SCALE_STEPS: usize = 4;
+/// The degrees of freedom are judged on about this many rows at most.
+const MOST_JUDGED: usize = 10_000;
+
+#[derive(Debug, Clone)]
+pub(crate) struct RowWeights {
+    /// 1 on average.
+    pub weights: Vec<f64>,
+    pub degrees_of_freedom: f64,
+}
+
+impl RowWeights {
+    /// From medians and median deviations, before there is any fit.
+    pub fn first(table: &Table) -> Self {
+        Self::new(table, &robust::distances(table))
+    }
+
+    /// From each row's squared Mahalanobis distance over the values that it has.
+    pub fn new(table: &Table, distances: &[f64]) -> Self {
+        let (n, p) = table.shape();
+        let mut rows: Vec<(f64, f64)> = distances.iter().map(|d| (d.max(0.0), p as f64)).collect();
+        for j in (0..p).filter(|&j| table.extent(j).n_observed < n) {
+            rows.iter_mut()
+                .zip(table.column(j))
+                .for_each(|(row, x)| row.1 -= f64::from(x.is_nan()));
+        }
+        let mut typical: Vec<f64> =
+            rows.iter().filter(|row| row.0 > 0.0 && row.1 > 0.0).map(|(d, m)| d / m).collect();
+        let typical = if typical.is_empty() { 1.0 } else { median(&mut typical) };
+        let wild = |m: f64| WILD * typical * m.max(1.0);
+        let judged =
+            rows.iter().step_by(n.div_ceil(MOST_JUDGED)).map(|&(d, m)| (d.min(wild(m)), m));
+        let judged: Vec<_> = judged.collect();
+        let fits = GRID.map(|df| (df, fit_scale(&judged, df, typical)));
+        let best = fits.into_iter().max_by(|a, b| a.1.1.total_cmp(&b.1.1));
+        let (df, (scale, _)) = best.unwrap_or(fits[0]);
+        // The t's weight leaves a wild row as much say as any other, and many alike would add up.
+        let weight = |&(d, m): &(f64, f64)| (df + m) / (df + d / scale) * (wild(m) / d).min(1.0);
+        Self { weights: with_unit_mean(rows.iter().map(weight).collect()), degrees_of_freedom: df }
+    }
+
+    /// The weighted rows tell this share of what as many Gaussian rows would.
+    pub fn efficiency(&self, p: usize) -> f64 {
+        let size = self.degrees_of_freedom + p as f64;
+        size / (size + 2.0)
+    }
+}
+
+/// The best scale of the squared distances, and the log-likelihood there, up to a constant.
+fn fit_scale(rows: &[(f64, f64)], df: f64, mut scale: f64) -> (f64, f64) {
+    for _ in 0..SCALE_STEPS {
+        let weighted = rows.iter().map(|&(d, m)| ((df + m) / (df + d / scale), d, m));
+        let (distance, size) =
+            weighted.fold((0.0, 0.0), |(a, b), (w, d, m)| (a + w * d, b + w * m));
+        scale = (distance / size).max(f64::MIN_POSITIVE);
+    }
+    let term = |&(d, m): &(f64, f64)| {
+        libm::lgamma((df + m) / 2.0)
+            - m / 2.0 * (df * scale).ln()
+            - (df + m) / 2.0 * (d / scale / df).ln_1p()
+    };
+    (scale, rows.iter().map(term).sum::<f64>() - rows.len() as f64 * libm::lgamma(df / 2.0))
+}
