@@ -191,6 +191,11 @@ class Estimator(EmpiricalCovariance):
         """`work` on new samples: on all at once, or on each of Dask's blocks."""
         if not is_distributed(X):
             return [work(self._new_samples(X))]
+        if self.result_.ar_order:
+            raise ValueError(
+                "a fit with ar_order needs the rows of X as one series, but Dask holds them in "
+                "blocks; call .compute() on as many rows as fit in memory"
+            )
         self._check_same_variables(X, header(X))
         checked = partial(_on_usable, work, labels_of(X), self.missing != "error")
         if not (results := map_blocks(X, checked)):

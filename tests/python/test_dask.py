@@ -1,6 +1,7 @@
 """Tables that Dask holds give the fit to their rows, which are never collected."""
 
 import pickle
+from functools import partial
 
 import anndata
 import dask
@@ -107,10 +108,32 @@ LEVELS = pd.cut(X[:, 0], [-9, -1, 0, 1, 9], labels=list("dcba"))
         (HOLED, {"missing": "drop"}),
         (named(X).assign(v1=0.1), {"drop_constant": True, "penalty_weights": WEIGHTS}),
         (named(X).assign(v0=LEVELS), {}),
+        (named(X).assign(v1=0.1), {"drop_constant": "isolate", "ridge": 0.1}),
+        (named(X).assign(v4=0.0), {"drop_constant": "isolate", "assume_centered": True}),
+        (named(X), {"fdr": 0.05, "missing": "auto", "n_samples": 300.5}),
     ],
 )
 def test_settings_mean_what_they_do_in_memory(rows, settings):
     assert_same(l0.GraphicalL0(**settings).fit(frame(rows)), l0.GraphicalL0(**settings).fit(rows))
+
+
+@pytest.mark.filterwarnings("ignore::l0precision.DataWarning")
+@pytest.mark.parametrize("drop_constant", [True, "isolate"])
+def test_factors_are_found_from_moments(drop_constant):
+    rng = np.random.default_rng(0)
+    rows = named(chain(600, 60) + np.outer(rng.standard_normal(600), rng.normal(0, 1.5, 60)))
+    rows["v0"] = 1.0
+    with pytest.warns(l0.AssumptionWarning, match="n_factors") as told:
+        plain = l0.GraphicalL0(drop_constant=drop_constant).fit(frame(rows))
+    assert plain.findings_ == [w.message for w in told if w.category is l0.AssumptionWarning]
+    assert "v0" not in plain.findings_[0].variables
+    model, expected = (
+        l0.GraphicalL0(n_factors="auto", drop_constant=drop_constant).fit(held)
+        for held in (frame(rows), rows)
+    )
+    assert model.n_factors_ == 1
+    assert pairs(model.edges_) == pairs(expected.edges_)
+    assert_allclose(model.covariance_, expected.covariance_, atol=1e-3)
 
 
 def test_what_is_left_out_is_told():
@@ -156,6 +179,17 @@ def test_new_rows_are_checked():
     ("call", "message"),
     [
         (l0.GraphicalL0(correlation="spearman").fit, "correlation='spearman' needs the rows"),
+        (l0.GraphicalL0(correlation="polychoric").fit, "'polychoric' needs the rows"),
+        (l0.GraphicalL0(missing="em").fit, "missing='em' needs the rows"),
+        (l0.GraphicalL0(tails="student").fit, "tails='student' needs the rows"),
+        (l0.GraphicalL0(ar_order=2).fit, "ar_order=2 needs the rows"),
+        (l0.GraphicalL0(compositional=True).fit, "compositional=True needs the rows"),
+        (l0.GraphicalL0.auto().fit, "use correlation='pearson', tails='gaussian', ar_order=0"),
+        (partial(l0.GraphicalL0().fit, sample_weight=np.ones(600)), "sample_weight needs the rows"),
+        (partial(l0.GraphicalL0().fit, covariates=X), "covariates needs the rows"),
+        (partial(l0.path_samples, groups=np.arange(600) % 2), "groups needs the rows"),
+        (lambda held: l0.GraphicalL0(ar_order=1).fit(X).score(held), "ar_order needs the rows"),
+        (l0.GraphicalL0(drop_constant="keep").fit, "drop_constant"),
         (l0.GraphicalL0(gamma=-1).fit, "gamma"),
         (l0.GraphicalL0CV().fit, "needs the rows"),
         (l0.stars, "needs the rows"),

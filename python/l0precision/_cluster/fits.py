@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._inputs import Floats, Integers, MatrixLike
+from .._options import FOR_EACH_ROW
 from .._warnings import Notice
 from .blocks import header, reduce_blocks
+from .columns import Fields, isolated, restored, restricted
 from .moments import Moments, merged, of_block
-
-_Fields = dict[str, Any]
 
 # The values of each setting for which moments are enough. The first is the one to advise.
 _WITHOUT_ROWS: dict[str, tuple[Any, ...]] = {
@@ -20,57 +20,65 @@ _WITHOUT_ROWS: dict[str, tuple[Any, ...]] = {
     "ar_order": (0,),
     "compositional": (False,),
 }
-_FOR_EACH_ROW = ("sample_weight", "covariates", "groups")
 # Values this close, relatively, are constant to the core too.
 _ROUNDING = 4 * np.finfo(float).eps
 _MOST_NAMED = 5
 
 
 def fit_distributed(
-    X: MatrixLike, options: _Fields, solve: Callable[[Floats, _Fields], list[_Fields]]
-) -> list[_Fields]:
+    X: MatrixLike, options: Fields, solve: Callable[[Floats, Fields], list[Fields]]
+) -> list[Fields]:
     """The fields of the fits to `X`, where `solve` gives those of the fits to a matrix."""
     _refuse_rows(options)
     n_columns = header(X).shape[1]
     # A bad setting should not wait for a pass over the data.
-    solve(np.eye(1), dict(_for_matrix(options, 2), names=None, init=None, penalty_weights=None))
+    unsized = dict.fromkeys(["names", "init", "penalty_weights"])
+    solve(np.eye(1), dict(_for_matrix(options, 2), **unsized, n_factors=0, checks=False))
     moments = reduce_blocks(X, of_block, merged)
     notices = _check_values(moments, options)
     is_centred = bool(options.get("assume_centered"))
     kept = _varying(moments, is_centred, options, notices)
 
-    mean, covariance = moments.mean[kept], moments.covariance[np.ix_(kept, kept)]
+    means, covariance = moments.mean, moments.covariance[np.ix_(kept, kept)]
     if is_centred:
-        mean, covariance = np.zeros_like(mean), covariance + np.outer(mean, mean)
+        covariance += np.outer(means[kept], means[kept])
+        means = np.zeros_like(means)
     own = _for_matrix(options, moments.n_complete)
     if len(kept) < n_columns:
-        own = _restricted(own, kept, n_columns)
-    return [
-        dict(fields, columns=kept, location=mean, _notices=notices + fields["_notices"])
-        for fields in solve(covariance, own)
-    ]
+        own = restricted(own, kept, n_columns)
+
+    def finished(fields: Fields) -> Fields:
+        told = notices + fields["_notices"]
+        missing = "drop" if options.get("missing") == "drop" else fields["missing"]
+        fields = dict(restored(fields, kept), location=means[kept], missing=missing, _notices=told)
+        if len(kept) < n_columns and options["drop_constant"] == "isolate":
+            return isolated(fields, means, covariance.diagonal())
+        return fields
+
+    return [finished(fields) for fields in solve(covariance, own)]
 
 
-def _refuse_rows(options: _Fields) -> None:
-    cure = "fit X.compute(), or a part of it that fits in memory"
+def _refuse_rows(options: Fields) -> None:
+    asked = [name for name in FOR_EACH_ROW if options.get(name) is not None]
+    cures = [f"no {name}" for name in asked]
     for name, allowed in _WITHOUT_ROWS.items():
         if (value := options.get(name, allowed[0])) not in allowed:
-            raise ValueError(
-                f"{name}={value!r} needs the rows of X, which Dask holds; "
-                f"use {name}={allowed[0]!r}, or {cure}"
-            )
-    for name in _FOR_EACH_ROW:
-        if options.get(name) is not None:
-            raise ValueError(f"{name} needs the rows of X, which Dask holds; omit it, or {cure}")
+            asked.append(f"{name}={value!r}")
+            cures.append(f"{name}={allowed[0]!r}")
+    if asked:
+        raise ValueError(
+            f"{', '.join(asked)} {'need' if asked[1:] else 'needs'} the rows of X, which Dask "
+            f"holds; use {', '.join(cures)}, or call .compute() on as many rows as fit in memory"
+        )
 
 
-def _for_matrix(options: _Fields, n_rows: int) -> _Fields:
-    used = {*_WITHOUT_ROWS, *_FOR_EACH_ROW, "assume_centered", "drop_constant"}
+def _for_matrix(options: Fields, n_rows: int) -> Fields:
+    used = {*_WITHOUT_ROWS, *FOR_EACH_ROW, "assume_centered"}
     own = {name: value for name, value in options.items() if name not in used}
     return own if own.get("n_samples") is not None else dict(own, n_samples=n_rows)
 
 
-def _check_values(moments: Moments, options: _Fields) -> list[Notice]:
+def _check_values(moments: Moments, options: Fields) -> list[Notice]:
     n_rows, n_complete = moments.n_rows, moments.n_complete
     if moments.n_infinite.any():
         where = _listed(np.flatnonzero(moments.n_infinite), options)
@@ -92,7 +100,7 @@ def _check_values(moments: Moments, options: _Fields) -> list[Notice]:
 
 
 def _varying(
-    moments: Moments, is_centred: bool, options: _Fields, notices: list[Notice]
+    moments: Moments, is_centred: bool, options: Fields, notices: list[Notice]
 ) -> Integers:
     magnitude = np.maximum(np.abs(moments.least), np.abs(moments.most))
     varies = (magnitude if is_centred else moments.most - moments.least) > _ROUNDING * magnitude
@@ -101,23 +109,13 @@ def _varying(
     if not varies.all():
         constant = _listed(np.flatnonzero(~varies), options)
         if not options.get("drop_constant"):
-            raise ValueError(f"X is constant in {constant}; drop them, or set drop_constant")
-        notices.append(("data", f"left out as constant or empty: {constant}"))
+            raise ValueError(f"X is constant in {constant}; drop it or set drop_constant='isolate'")
+        fate = "kept with no edges," if options["drop_constant"] == "isolate" else "left out"
+        notices.append(("data", f"{fate} as constant or empty: {constant}"))
     return np.flatnonzero(varies)
 
 
-def _restricted(options: _Fields, kept: Integers, n_columns: int) -> _Fields:
-    """The options for the kept columns alone. A matrix of another size is the core's to judge."""
-    names = options.get("names") or [str(column) for column in range(n_columns)]
-    own: _Fields = dict(options, names=[names[column] for column in kept])
-    if getattr(own.get("penalty_weights"), "shape", None) == (n_columns, n_columns):
-        own["penalty_weights"] = own["penalty_weights"][np.ix_(kept, kept)]
-    # Only a warm start, from a fit that dropped nothing.
-    own.pop("init", None)
-    return own
-
-
-def _listed(columns: Integers, options: _Fields) -> str:
+def _listed(columns: Integers, options: Fields) -> str:
     names = options.get("names")
     shown = [repr(names[j]) if names else f"column {j}" for j in columns[:_MOST_NAMED]]
     more = len(columns) - len(shown)
