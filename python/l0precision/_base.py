@@ -23,6 +23,7 @@ from ._inputs import (
     is_distributed,
     labels_of,
     ordinal_levels,
+    row_arguments,
     sample_values,
     warn_if_covariance,
 )
@@ -102,8 +103,12 @@ class Estimator(EmpiricalCovariance):
         """The precision matrix, dense."""
         return self.precision_
 
-    def score(self, X_test: MatrixLike, y: object = None) -> float:
+    def score(self, X_test: MatrixLike, y: object = None, sample_weight: Any = None) -> float:
         """The mean log-likelihood of samples under the fit. Missing values are integrated out."""
+        if sample_weight is not None:
+            fit, samples = self._fitted(), self._new_samples(X_test)
+            weights = row_arguments(len(samples), sample_weight, None, None)["sample_weight"]
+            return fit._log_likelihood(samples, weights)
         parts = self._by_block(X_test, partial(_score_and_size, self._fitted()))
         scores, sizes = np.transpose(parts)
         return float(scores @ (sizes / sizes.sum()))

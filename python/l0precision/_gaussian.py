@@ -114,9 +114,12 @@ class Gaussian(Stored):
         distances[: self.ar_order] = np.nan
         return distances, log_dets
 
-    def _log_likelihood(self, samples: Floats) -> float:
+    def _log_likelihood(self, samples: Floats, weights: Floats | None = None) -> float:
         """The mean over the samples of the log density of their observed entries."""
-        return float(np.mean(self._log_densities(self._modelled(samples)[self.ar_order :])))
+        densities = self._log_densities(self._modelled(samples)[self.ar_order :])
+        if weights is not None and not (weights := weights[self.ar_order :]).any():
+            raise ValueError("sample_weight is zero in every row after the first ar_order")
+        return float(np.average(densities, weights=weights))
 
     def _terms(self, rows: Floats) -> tuple[Floats, Floats]:
         assert self.location is not None

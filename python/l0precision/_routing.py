@@ -6,7 +6,7 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 
 
 class RoutesGroups:
-    """Asks for `groups` when its splitter `cv` does, unless `set_fit_request` has settled that."""
+    """Asks for `groups` when `cv` or `ar_order` uses them, unless `set_fit_request` settled it."""
 
     cv: Any
 
@@ -16,5 +16,6 @@ class RoutesGroups:
         if routing.fit.requests.get("groups") is None:
             # The splitter may know them by another name, and `fit` then gets those as `groups`.
             wanted = get_routing_for_object(self.cv).split.requests.get("groups", False)
-            routing.fit.add_request(param="groups", alias=wanted)
+            has_runs = bool(getattr(self, "ar_order", 0))
+            routing.fit.add_request(param="groups", alias=wanted or has_runs)
         return routing

@@ -56,7 +56,8 @@ def test_python_signatures_defaults_and_attributes(name, interface):
     for part, was in RELEASED["python"][name].items():
         now = interface[name][part]
         if part == "attributes":
-            assert set(was) <= set(now)
+            # One that was inherited may have become a method of our own.
+            assert set(was) <= {*now, *interface[name]}
         elif part == "fields":
             assert was == now
         else:

@@ -9,7 +9,7 @@ from sklearn.model_selection import GroupKFold, cross_validate
 from sklearn.pipeline import make_pipeline
 
 from cases import chain
-from l0precision import GraphicalL0CV
+from l0precision import GraphicalL0, GraphicalL0CV
 
 X, GROUPS = chain(120, 4), np.arange(120) % 6
 
@@ -48,3 +48,23 @@ def test_a_request_follows_a_change_of_splitter():
     model = search(3).set_fit_request(groups=None)
     assert model.get_metadata_routing().fit.requests["groups"] is False
     assert model.set_params(cv=GroupKFold()).get_metadata_routing().fit.requests["groups"] is True
+
+
+def test_runs_reach_an_autoregression_whatever_the_splitter():
+    model, runs = (
+        search([(np.arange(60), np.arange(60, 120))]).set_params(ar_order=1),
+        np.sort(GROUPS),
+    )
+    expected = sklearn.clone(model).fit(X, groups=runs).objective_
+    assert make_pipeline(model).fit(X, groups=runs)[-1].objective_ == expected
+
+
+def test_weights_and_covariates_reach_a_fit_and_weights_its_score():
+    weights, covariates = 1 + GROUPS % 2, np.cos(np.arange(120))
+    rows = {"sample_weight": weights, "covariates": covariates, "groups": GROUPS}
+    model = GraphicalL0().set_fit_request(**dict.fromkeys(rows, True))
+    pipeline = make_pipeline(model.set_score_request(sample_weight=True)).fit(X, **rows)
+    assert model.objective_ == GraphicalL0().fit(X, **rows).objective_
+    assert pipeline.score(X) == model.score(X)
+    repeated = model.score(np.repeat(X, weights, axis=0))
+    assert pipeline.score(X, sample_weight=weights) == pytest.approx(repeated)

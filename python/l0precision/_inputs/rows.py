@@ -30,7 +30,7 @@ def _weights(given: Any, n_rows: int) -> Floats:
     for row in np.flatnonzero(weights < 0)[:1]:
         raise ValueError(f"sample_weight is {weights[row]} in row {row}; it must not be negative")
     if not weights.any():
-        raise ValueError("every sample_weight is zero; at least two weights must be positive")
+        raise ValueError("every sample_weight is zero; some must be positive")
     return weights
 
 
