@@ -1,0 +1,76 @@
+"""The moments of incomplete rows, by EM with the correlations shrunk toward zero.
+
+Plain EM overfits, and fails when a pair has few rows in common. So it starts with much shrinkage
+and steps down a ladder, as far as held-out rows gain by it.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from .._inputs import Floats
+from .gaps import Gaps, invert
+
+_LADDER = 0.5 / 3.0 ** np.arange(12)
+# EM leaves a rung when the deviance of a value falls by less than this, or after so many steps.
+_LEAST_GAIN = 1e-4
+_MOST_STEPS = 15
+
+
+class Moments(NamedTuple):
+    """Completed rows about their `mean`, and the variance that completing them leaves out."""
+
+    rows: Floats
+    mean: Floats
+    uncertainty: Floats | float
+    gaps: Gaps
+
+    def covariance(self, row_weights: Floats | None = None) -> Floats:
+        rows = self.rows if row_weights is None else self.rows * np.sqrt(row_weights)[:, None]
+        return np.asarray((rows.T @ rows + self.uncertainty) / len(rows))
+
+
+def impute(rows: Floats, assume_centered: bool, rung: int) -> Moments:
+    """`rows` are standardised."""
+    gaps = Gaps(rows)
+    if not gaps:
+        return Moments(rows, np.zeros(rows.shape[1]), 0.0, gaps)
+    return next(islice(_descend(rows, gaps, assume_centered), rung, None))[0]
+
+
+def best_rung(train: Floats, test: Floats, assume_centered: bool) -> int:
+    gaps, least = Gaps(test), np.inf
+    for rung, (moments, shrunk) in enumerate(_descend(train, Gaps(train), assume_centered)):
+        precision, log_det = invert(shrunk)
+        deviance = gaps.complete(test - moments.mean, precision).deviance(log_det, len(test))
+        if deviance > least - _LEAST_GAIN * test.size:
+            return rung - int(deviance > least)
+        least = deviance
+    return len(_LADDER) - 1
+
+
+def toward_diagonal(covariance: Floats, share: float) -> Floats:
+    shrunk = (1 - share) * covariance
+    np.fill_diagonal(shrunk, covariance.diagonal())
+    return shrunk
+
+
+def _descend(rows: Floats, gaps: Gaps, assume_centered: bool) -> Iterator[tuple[Moments, Floats]]:
+    """The moments at each rung, and the shrunk covariance matrix that they give."""
+    mean, covariance = np.zeros(rows.shape[1]), np.eye(rows.shape[1])
+    for share in _LADDER:
+        last = np.inf
+        for _ in range(_MOST_STEPS):
+            precision, log_det = invert(toward_diagonal(covariance, share))
+            done = gaps.complete(rows - mean, precision)
+            shift = np.zeros_like(mean) if assume_centered else done.rows.mean(axis=0)
+            mean = mean + shift
+            uncertainty = 0.0 if done.uncertainty is None else done.uncertainty
+            moments = Moments(done.rows - shift, mean, uncertainty, gaps)
+            covariance, deviance = moments.covariance(), done.deviance(log_det, len(rows))
+            if deviance > last - _LEAST_GAIN * rows.size:
+                break
+            last = deviance
+        yield moments, toward_diagonal(covariance, share)
