@@ -1,12 +1,13 @@
 //! Sparse inverse covariance estimation by l0-penalised maximum likelihood.
 //!
-//! [`solve`] and [`solve_samples`] minimise, over symmetric positive-definite `X`,
+//! [`solve`] and [`solve_samples`] minimise, over symmetric positive-definite `K`,
 //!
 //! ```text
-//! L(X) = -log det X + tr(S X) + lam * (number of non-zero entries of X)
+//! L(K) = -log det K + tr(S K) + lam * (number of non-zero entries of K)
 //! ```
 //!
 //! The non-zero entries of the result are the pairs of variables that depend on each other directly.
+//! For real data start from [`Settings::auto`], and show the user [`Fit::findings`].
 
 mod api;
 #[cfg(feature = "bench")]

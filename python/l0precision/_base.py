@@ -52,6 +52,8 @@ class Estimator(EmpiricalCovariance):
     _levels: Mapping[int, list[str]] = MappingProxyType({})
     _lists_views = True
     _n_rows = 0
+    # Whether the fit is to what covariates or groups left.
+    _is_adjusted = False
 
     @property
     def precision_(self) -> Floats:
@@ -215,6 +217,12 @@ class Estimator(EmpiricalCovariance):
 
     def _check_same_variables(self, X: MatrixLike, samples: Floats) -> None:
         self._check_columns(X, samples, reset=False)
+        if self._is_adjusted:
+            text = (
+                "the fit is to what the covariates and groups left, but X is scored as it is; "
+                "give residuals about the overall mean, or use GraphicalL0CV, which scores those"
+            )
+            warn([("data", text)])
         # scikit-learn compares only names that are text, and only of the frames that it knows.
         if (labels := comparable(X, self.result_._names)) and labels[0] != labels[1]:
             raise ValueError("X must have the columns that were fitted, in the same order")

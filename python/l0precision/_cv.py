@@ -126,7 +126,9 @@ class GraphicalL0CV(RoutesGroups, Estimator):
         runs = None if self.ar_order == 0 else groups
         settings.update(sample_weight=sample_weight, covariates=covariates, groups=runs)
         options = table_options(X, len(samples), settings)
-        splits = list(check_cv(self.cv).split(samples, y, groups))
+        # The default folds would warn that they have no use for the runs.
+        is_for_model = runs is not None and isinstance(self.cv, int | None)
+        splits = list(check_cv(self.cv).split(samples, y, None if is_for_model else groups))
         results = _results(self._try_pairs(samples, options, splits))
         best = int(np.argmin(results["rank_test_score"]))
         if np.isnan(results["mean_test_score"][best]):
@@ -139,6 +141,7 @@ class GraphicalL0CV(RoutesGroups, Estimator):
         fit = Fit(_names=names, **_core.solve(Samples(samples), {**options, **params}))
         self.cv_results_, self.best_index_, self.best_params_ = results, best, params
         self.best_score_ = float(results["mean_test_score"][best])
+        self._is_adjusted = covariates is not None or runs is not None
         self._keep(fit, X, samples, fit._notices)
         return self
 

@@ -184,5 +184,6 @@ class GraphicalL0(Estimator):
         else:
             fields = _core.solve(Samples(samples), options)
         fit = Fit(_names=names, **fields)
+        self._is_adjusted = covariates is not None or groups is not None
         self._keep(fit, X, samples, fit._notices)
         return self

@@ -50,6 +50,8 @@ class Covariance(NamedTuple):
 class SampleOptions(TypedDict, total=False):
     """The settings of `GraphicalL0` and of its `fit` that functions of samples pass on."""
 
+    # Whether to start from the settings of `GraphicalL0.auto()`.
+    auto: bool
     gamma: float
     fdr: float | None
     n_samples: float | None
@@ -93,7 +95,9 @@ def core_options(names: Names, options: Mapping[str, Any]) -> dict[str, Any]:
 def sample_options(names: Names, options: Mapping[str, Any], **others: Any) -> dict[str, Any]:
     for name in options.keys() - SampleOptions.__optional_keys__:
         raise TypeError(f"unexpected keyword {name!r}")
-    return core_options(names, {**options, **others})
+    own = {**(AUTO if options.get("auto") else {}), **options, **others}
+    own.pop("auto", None)
+    return core_options(names, own)
 
 
 def table_options(

@@ -45,6 +45,7 @@ class Stars(Stored):
         The penalties that were compared, largest first.
     instability : ndarray
         For each of them, the mean of 4 f (1 - f) over all pairs, where f is a pair's frequency.
+        On the default grid it is 1 where chance would give a quarter of the stable edges.
     threshold : float
     """
 
@@ -117,10 +118,8 @@ def stars(
     n_pairs = p * (p - 1) // 2
     counted: dict[float, tuple[Integers, Floats]] = {}
 
-    by_chance: list[float] = []
-
     def measure(lams: list[float]) -> list[float]:
-        """The instability of each penalty, up to the first that gives too many edges, or chance ones."""
+        """The instability of each penalty, up to the first that gives too many edges."""
         paths, found = filter(None, run([(lams, seed, size) for seed in draws])), []
         for lam, fits in zip(lams, zip(*paths, strict=False), strict=False):
             if max_edges is not None and max(fit.n_edges for fit in fits) > max_edges:
@@ -128,10 +127,9 @@ def stars(
             counted[lam] = _, f = frequencies(fits, n_columns)
             # Subsamples overlap, so they agree on edges that chance put into all the rows.
             chance = n_pairs * _core.pair_chance(lam, whole.n_samples)
-            if not given and chance > max(_FEW_EDGES, _MOST_CHANCE * np.count_nonzero(f >= 0.5)):
-                by_chance.append(lam)
-                break
-            found.append(float(np.sum(4 * f * (1 - f))) / max(n_pairs, 1))
+            is_chance = chance > max(_FEW_EDGES, _MOST_CHANCE * np.count_nonzero(f >= 0.5))
+            instability = float(np.sum(4 * f * (1 - f))) / max(n_pairs, 1)
+            found.append(1.0 if is_chance and not given else instability)
         return found
 
     # The extended BIC's penalty for a subsample.
@@ -144,15 +142,13 @@ def stars(
             instability = measure(grid)
         else:
             grid, instability = _descend(measure, threshold, anchor, effective)
-    if not instability and by_chance:
-        raise ValueError("even the largest penalty admits chance edges; raise gamma, or give lams")
     if not instability:
         raise ValueError("no subsample gave a sparse graph; raise max_edges or the penalties")
 
     n_stable = int(np.sum(np.maximum.accumulate(instability) <= threshold))
     lam = grid[max(n_stable - 1, 0)]
     fit = announced(_core.solve(Samples(samples), dict(core, lam=lam)), names)
-    if n_stable == 0 or (n_stable == len(instability) and fit.n_edges < n_pairs and not by_chance):
+    if n_stable == 0 or (n_stable == len(instability) and fit.n_edges < n_pairs):
         _warn_uncrossed(lam, instability, threshold)
     shares = dict(zip(*counted[lam], strict=True))
     frequency = np.array([shares.get(key, 0.0) for key in pair_keys(fit, n_columns)])

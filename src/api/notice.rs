@@ -95,6 +95,8 @@ pub enum Notice {
         last_change: f64,
         /// The largest violation of the optimality conditions, on the correlation scale.
         residual: f64,
+        /// Whether rounding errors stopped it, not the limit on iterations.
+        stalled: bool,
     },
 }
 
@@ -152,7 +154,13 @@ impl Notice {
                  those by {factor:.2} or more, and kept every variance",
                 list(variables)
             ),
-            Self::NotConverged { n_iter, last_change, residual } => format!(
+            Self::NotConverged { n_iter, residual, stalled: true, .. } => format!(
+                "not converged after {n_iter} iterations: rounding error stops the residual at \
+                 {residual:.3e}, and {0} is below that. Raise {0}, or add a {1}",
+                face.name("tol"),
+                face.name("ridge")
+            ),
+            Self::NotConverged { n_iter, last_change, residual, stalled: false } => format!(
                 "not converged after {n_iter} iterations: the last lowered the objective by \
                  {last_change:.3e} and the residual is {residual:.3e}. Raise {} or add a {}",
                 face.name("max_iter"),

@@ -121,6 +121,21 @@ impl Default for Settings {
 impl Settings {
     /// The settings for real data: factors, tails, memory, the correlation and the treatment of
     /// missing values are all chosen from the data. [`Model::choices`](crate::Model::choices) says how.
+    ///
+    /// ```
+    /// // Two unrelated series that wander.
+    /// let (mut rng, mut levels) = (fastrand::Rng::with_seed(1), [0.0; 2]);
+    /// let prices = ndarray::Array2::from_shape_fn((300, 2), |(_, j)| {
+    ///     levels[j] += rng.f64() - 0.5;
+    ///     levels[j]
+    /// });
+    /// let plain = l0precision::solve_samples(&prices, &Default::default())?;
+    /// assert_eq!(plain.findings[0].kind, l0precision::FindingKind::Autocorrelation);
+    /// let fit = l0precision::solve_samples(&prices, &l0precision::Settings::auto())?;
+    /// assert_eq!(fit.model.ar_coefficients.ncols(), 1);
+    /// assert!(fit.edges().is_empty());
+    /// # Ok::<(), l0precision::Error>(())
+    /// ```
     pub fn auto() -> Self {
         Self {
             n_factors: Count::Auto,

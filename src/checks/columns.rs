@@ -21,6 +21,11 @@ const RARE_AMOUNT: f64 = 0.5;
 const MANY_SKEWED: f64 = 0.05;
 const MANY_ORDINAL: f64 = 0.2;
 
+/// Whether this many ordinal columns of `p` make it a table of items.
+pub(crate) fn are_many_ordinal(count: usize, p: usize) -> bool {
+    count as f64 >= MANY_ORDINAL * p as f64
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Columns(Vec<Shape>);
 
@@ -46,15 +51,11 @@ impl Columns {
         self.ranked(|shape| f64::from(shape.is_ordinal))
     }
 
-    /// Whether this many ordinal columns make it a table of items.
-    pub fn are_many_ordinal(&self, count: usize) -> bool {
-        count as f64 >= MANY_ORDINAL * self.0.len() as f64
-    }
-
     /// The continuous columns that are skewed, unless they are too few to matter.
     pub fn skewed(&self) -> Vec<usize> {
-        let excess =
-            |shape: &Shape| shape.skew.abs() - SKEWED.max(SKEW_BY_CHANCE / shape.count.sqrt());
+        let excess = |shape: &Shape| {
+            shape.skew.abs() - SKEWED.max(SKEW_BY_CHANCE / shape.independent_count().sqrt())
+        };
         let skewed = self.ranked(|shape| if shape.is_ordinal { 0.0 } else { excess(shape) });
         if skewed.len() as f64 >= MANY_SKEWED * self.0.len() as f64 { skewed } else { Vec::new() }
     }
@@ -86,8 +87,9 @@ impl Columns {
         self.0[j].mode.0
     }
 
-    /// The gross value that is seen most, the columns that hold it, and whether it looks like a code.
-    pub(super) fn gross(&self) -> Option<(f64, Vec<usize>, bool)> {
+    /// The gross value that is seen most, the columns that hold it, and how often it is seen: twice
+    /// for a column in which it repeats.
+    pub(super) fn gross(&self) -> Option<(f64, Vec<usize>, usize)> {
         let mut found: Vec<(f64, bool, usize)> = (self.0.iter().zip(0..))
             .filter_map(|(shape, j)| shape.gross.map(|(x, repeats)| (x, repeats, j)))
             .collect();
@@ -102,6 +104,6 @@ impl Columns {
         } else {
             same.iter().chain(found.iter().filter(|entry| entry.2 != same[0].2)).collect::<Vec<_>>()
         };
-        Some((same[0].0, named.iter().map(|entry| entry.2).collect(), is_code))
+        Some((same[0].0, named.iter().map(|entry| entry.2).collect(), weight(&same)))
     }
 }

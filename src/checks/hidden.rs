@@ -5,47 +5,61 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::survey::spread;
-use crate::moments::{CorrelationMatrix, Moments, tune};
+use crate::gaussian::trace;
+use crate::moments::{CorrelationMatrix, Moments};
 use crate::remedies::factors::{Factors, Keep, noise_edge};
 use crate::remedies::forest;
-use crate::{Error, Monitor};
+use crate::{Error, Monitor, SparseSymmetric};
 
 /// Fewer variables cannot tell a factor from a graph.
 const LEAST_COLUMNS: usize = 10;
 /// Clean sparse graphs stay under this strength, and under this many times the noise.
-const STRONG: f64 = 5.0;
-const ABOVE_NOISE: f64 = 2.0;
-/// Under a tree they stay under this strength, so nothing more need be done.
-const SUSPECT: f64 = 1.8;
+const STRONG: f64 = 5.8;
+const ABOVE_NOISE: f64 = 3.0;
+/// If a tree leaves no more than this many times the noise, nothing more need be done.
+const SUSPECT: f64 = 1.4;
 /// A factor that carries less of all the variance is as well described by edges.
 const LEAST_SHARE: f64 = 0.04;
-/// The factors that are looked for, and the turns that they and the tree take.
+/// The most factors that are looked for, the columns that each needs, and the turns that they and the tree take.
 const SOUGHT: usize = 5;
+const COLUMNS_PER_FACTOR: usize = 6;
 const ROUNDS: usize = 2;
 
 /// The share of the variance that strong factors carry, and the variables that they drive most.
-/// `n` counts the independent Gaussian rows that the correlations are worth.
+/// `n` counts the independent Gaussian rows that the correlations are worth, but for their own noise.
 pub(super) fn factors(moments: &Moments, n: f64) -> Result<Option<(f64, Vec<usize>)>, Error> {
     let (columns, monitor) = (spread(moments.scale.len()), &Monitor::default());
     let p = columns.len();
     if p < LEAST_COLUMNS {
         return Ok(None);
     }
+    let ratios = columns
+        .windows(2)
+        .map(|pair| moments.noise.as_ref().map_or(1.0, |noise| noise.ratio(pair[0], pair[1])));
+    let n = n * (p - 1) as f64 / ratios.sum::<f64>();
     let matrix = Mat::from_fn(p, p, |a, b| moments.correlations.entry(columns[a], columns[b]));
     let part = Moments::of_correlations(CorrelationMatrix::Stored(Arc::new(matrix)), n);
-    let (mut factors, mut x) = (Factors::none(p), forest::precision(&part.correlations, monitor)?);
-    factors.update(&part, &x, Keep::Exactly(1), monitor)?;
-    if factors.strengths().iter().all(|&d| d < SUSPECT.max(tune("SUS", 1.4) * noise_edge(p, n))) {
+    let tree = forest::precision(&part.correlations, monitor)?;
+    let mut factors = Factors::none(p);
+    factors.update(&part, &tree, Keep::Exactly(1), monitor)?;
+    if factors.strengths().iter().all(|&d| d < SUSPECT * noise_edge(p, n)) {
         return Ok(None);
     }
-    factors.update(&part, &x, Keep::Candidates, monitor)?;
-    factors.count = factors.count.min(SOUGHT);
+    // From no edges, since a tree can take a variable that follows a factor closely for a hub.
+    let mut x = SparseSymmetric::identity(p);
+    factors.update(&part, &x, Keep::Worthwhile(SOUGHT.min(p / COLUMNS_PER_FACTOR)), monitor)?;
     for _ in 0..ROUNDS {
         let rest = factors.removed_from(&part)?;
         x = forest::precision(&rest.correlations, monitor)?.scaled(|j| rest.scale[j].recip());
-        factors.update(&part, &x, Keep::Exactly(factors.count), monitor)?;
+        factors.update(&part, &x, Keep::Worthwhile(factors.count), monitor)?;
     }
-    let least = tune("STRONG", STRONG).max(ABOVE_NOISE * noise_edge(p, n));
+    let loss = |x: &SparseSymmetric| {
+        Ok::<_, Error>(trace(x, |i, j| part.correlations.entry(i, j)) - x.log_det()?)
+    };
+    if loss(&x)? - factors.worth(p, n) >= loss(&tree)? {
+        return Ok(None);
+    }
+    let least = STRONG.max(ABOVE_NOISE * noise_edge(p, n));
     factors.count = factors.strengths().iter().take_while(|&&d| d > least).count();
     let loadings = factors.loadings(&part.scale);
     let mut driven: Vec<(f64, usize)> =

@@ -1,6 +1,7 @@
 //! From evidence to findings. A flaw that another one explains is left unsaid, so that they are few.
 
 use super::columns::Columns;
+use super::seen::Seen;
 use super::survey::{Survey, spread};
 use super::{hidden, sums};
 use crate::api::face::Face;
@@ -13,6 +14,10 @@ use crate::{Count, Error, Finding, FindingKind, Settings};
 const NAMED: usize = 3;
 /// Memory that makes correlations this much noisier doubles the chance edges.
 const MUCH_MEMORY: f64 = 1.1;
+/// With this much, or with a trend, the rows have no distribution to speak of.
+const OVERWHELMING_MEMORY: f64 = 4.0;
+/// Among long tails, a far value is a code only if it is seen this often.
+const SEEN_IN_TAILS: usize = 3;
 /// Chance edges are worth a word from this many on, if they are this share of all.
 const SOME_CHANCE_EDGES: f64 = 3.0;
 const CHANCE_SHARE: f64 = 0.1;
@@ -37,9 +42,8 @@ pub(crate) struct Cured {
 pub(crate) struct Evidence {
     /// The columns as they were given, and as the correlations see them.
     pub given: Columns,
-    pub treated: Columns,
-    /// Of the values and, where those are ranked, of their normal scores.
-    pub survey: Survey,
+    pub treated: Seen,
+    /// Of the normal scores, if the values are ranked or far from normal.
     pub ranked: Option<Survey>,
     pub has_constant_total: bool,
 }
@@ -62,10 +66,6 @@ impl Report<'_> {
         let names = list_up_to(NAMED, &variables);
         self.findings.push(Finding::new(kind, variables, |face| message(&names, face)));
     }
-
-    fn has(&self, kind: FindingKind) -> bool {
-        self.findings.iter().any(|finding| finding.kind == kind)
-    }
 }
 
 impl Evidence {
@@ -85,7 +85,7 @@ impl Evidence {
             Some(evidence) if evidence.has_constant_total => {
                 Some((0..moments.scale.len()).collect())
             }
-            Some(Self { survey, .. }) => {
+            Some(Self { treated: Seen { survey, .. }, .. }) => {
                 sums::among(survey.correlations.as_ref(), survey.n_rows() as f64 / survey.memory())
             }
             None => {
@@ -93,8 +93,8 @@ impl Evidence {
                 sums::among(faer::Mat::from_fn(columns.len(), columns.len(), entry).as_ref(), n)
             }
         };
-        // One gross row makes every column a multiple of every other.
-        let is_distorted = report.has(FindingKind::Outliers) && noisier.is_infinite();
+        // A gross row or a trend makes every column look like a multiple of every other.
+        let is_distorted = noisier.is_infinite();
         if let Some(members) = sum.filter(|_| !is_distorted) {
             let is_all = members.len() >= columns.len();
             let members = if members.len() > columns.len() {
@@ -138,19 +138,20 @@ impl Evidence {
         })
     }
 
-    /// Returns how many times noisier than Gaussian the flaws make a correlation: infinite after a code.
+    /// Returns how many times noisier than Gaussian the flaws make a correlation: infinite if one
+    /// of them hides all else.
     fn report(&self, report: &mut Report, cured: Cured) -> f64 {
-        let Self { given, treated, .. } = self;
-        let survey = self.ranked.as_ref().unwrap_or(&self.survey);
-        let (skewed, rare, gross) = (treated.skewed(), given.rare(), given.gross());
+        let Self { given, treated: Seen { columns: treated, survey: of_values }, .. } = self;
+        let survey = self.ranked.as_ref().unwrap_or(of_values);
+        let (mut odd, rare, gross) = (self.treated.far_from_normal(), given.rare(), given.gross());
         let heavy = survey.heavy_tails().filter(|_| !cured.tails);
-        let own_tails = self.survey.own_tails();
         // Long tails have far values of their own.
-        let has_tails =
-            !skewed.is_empty() || self.survey.heavy_tails().is_some() || !own_tails.is_empty();
-        if let Some((value, columns, is_code)) = gross
-            .filter(|gross| !rare.contains(&gross.1[0]) && (gross.2 || !(has_tails || cured.skew)))
-        {
+        let has_tails = !odd.is_empty() || of_values.heavy_tails().is_some();
+        let least_seen = if has_tails || cured.skew { SEEN_IN_TAILS } else { 1 };
+        let gross = gross
+            .filter(|gross| !cured.sums && !rare.contains(&gross.1[0]) && gross.2 >= least_seen);
+        if let Some((value, columns, seen)) = gross {
+            let is_code = seen > 1;
             report.add(FindingKind::Outliers, &columns, |names, face| format!(
                 "the value {value} lies far from the rest of {}, and such values make and hide edges; if it \
                  stands for a missing value, {}; otherwise correct it, or set {}",
@@ -164,20 +165,21 @@ impl Evidence {
         }
 
         let (memory, remembering) = (survey.memory(), treated.remembering());
-        if !cured.memory && (memory > MUCH_MEMORY || remembering.len() >= 2) {
-            let columns = if remembering.is_empty() { treated.by_memory() } else { remembering };
+        let has_memory = !cured.memory && (memory > MUCH_MEMORY || remembering.len() >= 2);
+        let columns =
+            if has_memory && remembering.is_empty() { treated.by_memory() } else { remembering };
+        if has_memory && !columns.is_empty() {
             let wanders = treated.wanders(columns[0]);
             report.add(FindingKind::Autocorrelation, &columns, |names, face| format!(
                 "rows resemble the rows before them (autocorrelation up to {:.2}, in {names}), which gives \
-                 false edges; {}set {}, or give {} if rows come in batches",
+                 false edges unless they were merely sorted; {}set {}, or give {} if rows come in batches",
                 treated.lag(columns[0]),
                 if wanders { "for trends, such as prices, fit the changes, or " } else { "for a time series " },
                 face.typed("ar_order=auto"),
                 face.name("groups")
             ));
-            if wanders {
-                // A trend has no distribution to speak of.
-                return memory;
+            if wanders || memory > OVERWHELMING_MEMORY {
+                return f64::INFINITY;
             }
         }
 
@@ -191,8 +193,7 @@ impl Evidence {
                 face.typed("compositional=True")
             ));
         }
-        let mut odd = if skewed.is_empty() { own_tails } else { skewed };
-        odd.retain(|j| !(is_rare && rare.contains(j)));
+        odd.retain(|j| !((is_rare || cured.spikes) && rare.contains(j)));
         let is_skewed = !cured.skew && !odd.is_empty() && (!is_rare || odd.len() > rare.len());
         if is_skewed {
             report.add(FindingKind::Skew, &odd, |names, face| format!(
@@ -201,13 +202,13 @@ impl Evidence {
             ));
         }
         let items = treated.ordinal();
-        if !cured.levels && !is_rare && items.len() >= 2 && treated.are_many_ordinal(items.len()) {
+        if !cured.levels && !is_rare && items.len() >= 2 && cured.are_items {
             report.add(FindingKind::Ordinal, &items, |names, face| format!(
                 "{names} have few levels, which weakens edges and adds false ones between neighbours; set {}",
                 face.typed("correlation=polychoric")
             ));
         }
-        if let Some(ratio) = heavy.filter(|_| !is_skewed && !is_rare) {
+        if let Some(ratio) = heavy.filter(|_| !cured.are_items && !is_rare) {
             report.add(FindingKind::HeavyTails, &survey.by_kurtosis(), |names, face| format!(
                 "some rows are large in many columns at once ({names}), which makes correlations \
                  {ratio:.1} times as noisy as assumed and gives false edges; set {}",

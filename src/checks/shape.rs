@@ -12,7 +12,7 @@ const STRETCH: usize = 128;
 const ORDINAL_LEVELS: usize = 7;
 const ROWS_PER_LEVEL: usize = 3;
 /// Fewer values than this say nothing of their shape.
-const LEAST_VALUES: usize = 20;
+pub(super) const LEAST_VALUES: usize = 20;
 /// Only a column whose moments lie this many standard errors from the normal's is sorted, or one
 /// with a value this many standard deviations out.
 const UNUSUAL: f64 = 3.0;
@@ -70,6 +70,11 @@ pub(crate) fn n_levels(column: &[f64], most: usize) -> Option<usize> {
 }
 
 impl Shape {
+    /// What the values are worth, if their memory is that of a first-order autoregression.
+    pub fn independent_count(&self) -> f64 {
+        self.count * (1.0 - self.lag.powi(2)) / (1.0 + self.lag.powi(2))
+    }
+
     pub fn of(column: &[f64], extent: Extent) -> Self {
         let is_ordinal = n_levels(column, ORDINAL_LEVELS)
             .is_some_and(|k| k * ROWS_PER_LEVEL <= extent.n_observed);

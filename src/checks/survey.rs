@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::shape::stretches;
+use super::shape::{LEAST_VALUES, stretches};
 use crate::linalg::{dot, gram};
 use crate::moments::{Extent, Table, standardize, to_normal_scores};
 use crate::remedies::memory;
@@ -86,7 +86,7 @@ impl Survey {
         let all_squared = self.correlations.squared_norm_l2();
         let ratio = products / n_products / (1.0 + 2.0 * (all_squared - p) / (p * (p - 1.0)));
         let error = (8.0 * all_squared * self.memory() / n).sqrt() / p;
-        (ratio > HEAVY + SIGNIFICANT * error).then_some(ratio)
+        (self.n_rows() >= LEAST_VALUES && ratio > HEAVY + SIGNIFICANT * error).then_some(ratio)
     }
 
     /// The columns with heavy tails that their rows do not share, unless they are few.

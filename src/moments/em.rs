@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 use super::column::Units;
 use super::gaps::Gaps;
 use super::matrix::CorrelationMatrix;
-use super::noise::{Source, tune};
+use super::noise::Source;
 use super::rows::Rows;
 use super::table::Table;
 use crate::linalg::{cholesky_watched, dot, gram, invert_factor, require_memory};
@@ -21,6 +21,8 @@ const TOLERANCE: f64 = 1e-6;
 const MOST_CYCLES: usize = 100;
 /// A column with fewer values than this many times p would be fitted too closely by the others.
 const ENOUGH_ROWS: f64 = 3.0;
+/// The rows of independence that such a column is given for each that it lacks of p.
+const PRIOR_ROWS: f64 = 0.25;
 /// The ridge that keeps exactly collinear columns from stopping the E step.
 const JITTER: f64 = 1e-7;
 /// The most multiplications in one step for `Missing::Auto`: a second or two in all.
@@ -118,7 +120,7 @@ impl<'a> Em<'a> {
         };
         // As if a thin column had a few more rows in which it goes with nothing.
         let ridge = |&count: &f64| {
-            JITTER + tune("E", 0.25) * (p as f64 - count / ENOUGH_ROWS).clamp(0.0, count) / n as f64
+            JITTER + PRIOR_ROWS * (p as f64 - count / ENOUGH_ROWS).clamp(0.0, count) / n as f64
         };
         Ok(Self {
             patterns: alike

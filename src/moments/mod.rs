@@ -24,7 +24,7 @@ mod tests;
 pub(crate) use column::{Extent, standardize};
 pub(crate) use em::is_affordable as em_is_affordable;
 pub(crate) use matrix::CorrelationMatrix;
-pub(crate) use noise::{Noise, tune};
+pub(crate) use noise::Noise;
 pub(crate) use polychoric::MOST_LEVELS;
 #[cfg(feature = "python")]
 pub(crate) use polychoric::kept_variance;

@@ -16,18 +16,31 @@ const SPIKY_SKEWNESS: f64 = 0.5;
 const SIGNIFICANT: f64 = 3.0;
 /// Ties that add less noise than this are rounding, not coarseness.
 const FEW_TIES: f64 = 1.01;
-/// Gaps are uneven if some pair has under this share of the rows of the fullest column.
-const UNEVEN: f64 = 0.5;
+/// Gaps are uneven if the columns' counts span this many binomial standard deviations, or if some
+/// pair has under this share of the mean overlap.
+const UNEVEN_SPAN: f64 = 8.0;
+const UNEVEN_OVERLAP: f64 = 0.25;
+/// A column is thin for a pair if it has under this share of the pair's rows. Only the thinnest few
+/// are looked at.
+const THIN: f64 = 0.2;
+const MOST_THIN: usize = 32;
+/// A thin column may stand between two others if it accounts for this share of their correlation.
+/// Their edge then costs at most this many times more, which any strong one pays.
+const ACCOUNTS_FOR: f64 = 0.4;
+const MOST_SCREENING: f64 = 5.0;
+/// A variable is taken to be predicted by this many others, each by this share at most.
+const NEIGHBOURS: usize = 2;
+const MOST_PREDICTED: f64 = 0.9;
 
 /// One cause of noise. The causes multiply.
 #[derive(Debug)]
 pub(super) enum Source {
-    /// A pair rests on its overlap, not on the mean overlap.
-    Gaps { gaps: Gaps, mean: f64, fullest: f64 },
+    /// A pair rests on its overlap, not on the mean overlap. `thin` lists columns with their counts.
+    Gaps { gaps: Gaps, mean: f64, fullest: f64, thin: Vec<(usize, f64)> },
     /// The share of each variable's latent variance that its categories keep.
     Coarse(Vec<f64>),
-    /// Each variable's factor in the variance of Kendall's correlation.
-    Ties(Vec<f64>),
+    /// The product of a factor for each of the two variables.
+    Factors(Vec<f64>),
     /// The cosines between the spiky columns' squares, and for each such column its place there
     /// and the root of its kurtosis. If one of two columns is normal, their correlation is too.
     Spikes { cosines: CorrelationMatrix, places: Vec<Option<(usize, f64)>> },
@@ -35,15 +48,44 @@ pub(super) enum Source {
 
 impl Source {
     pub fn gaps(gaps: Gaps) -> Option<Self> {
-        let fullest = (0..gaps.size()).map(|j| gaps.overlap(j, j)).max()? as f64;
-        (gaps.count() > 0).then(|| Self::Gaps { mean: gaps.mean_overlap() as f64, fullest, gaps })
+        let mut thin: Vec<(usize, f64)> =
+            (0..gaps.size()).map(|j| (j, gaps.overlap(j, j) as f64)).collect();
+        thin.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let fullest = thin.last()?.1;
+        thin.truncate(MOST_THIN.min(thin.partition_point(|column| column.1 < THIN * fullest)));
+        (gaps.count() > 0).then(|| Self::Gaps {
+            mean: gaps.mean_overlap() as f64,
+            fullest,
+            thin,
+            gaps,
+        })
     }
 
     pub fn ties(noise: impl Iterator<Item = f64>) -> Option<Self> {
         // Even without ties the sine of tau has (pi / 3)^2 times Pearson's variance.
         let factors: Vec<f64> =
             noise.map(|x| if x > FEW_TIES { x * FRAC_PI_3 } else { 1.0 }).collect();
-        factors.iter().any(|&factor| factor > 1.0).then_some(Self::Ties(factors))
+        factors.iter().any(|&factor| factor > 1.0).then_some(Self::Factors(factors))
+    }
+
+    /// Neighbours' correlations are noisy in step, so that the noise cancels in a partial correlation.
+    /// Taken from different rows it does not, the less so the better the neighbours predict.
+    pub fn mismatch(gaps: &Gaps, matrix: &Mat<f64>) -> Option<Self> {
+        let factor = |j: usize| {
+            let count = gaps.overlap(j, j) as f64;
+            let mut closest = [(0.0, j); NEIGHBOURS];
+            for (k, r) in matrix.col_as_slice(j).iter().enumerate() {
+                if k != j && r * r > closest[0].0 && gaps.overlap(j, k) as f64 >= THIN * count {
+                    closest[0] = ((r * r).min(MOST_PREDICTED), k);
+                    closest.sort_by(|a, b| a.0.total_cmp(&b.0));
+                }
+            }
+            let excess = |(square, k): (f64, usize)| {
+                square / (1.0 - square) * (1.0 - gaps.overlap(j, k) as f64 / count)
+            };
+            1.0 + closest.map(excess).iter().sum::<f64>()
+        };
+        (gaps.count() > 0).then(|| Self::Factors((0..gaps.size()).map(factor).collect()))
     }
 
     /// From scores of unit length, which may hold NaN.
@@ -86,7 +128,7 @@ impl Noise {
     pub(super) fn new(sources: Vec<Source>, correlations: &CorrelationMatrix) -> Option<Self> {
         let least = |source: &Source| match source {
             Source::Gaps { mean, fullest, .. } => mean / fullest,
-            Source::Coarse(_) | Source::Ties(_) | Source::Spikes { .. } => 1.0,
+            Source::Coarse(_) | Source::Factors(_) | Source::Spikes { .. } => 1.0,
         };
         let least = sources.iter().map(least).product();
         (!sources.is_empty()).then(|| Self {
@@ -100,15 +142,12 @@ impl Noise {
     pub fn ratio(&self, i: usize, j: usize) -> f64 {
         let (i, j) = (i.min(j), i.max(j));
         let ratio = |source: &Source| match source {
-            Source::Gaps { gaps, mean, fullest } => {
-                mean / fullest
-                    * (1.0 + tune("A", 1.0) * (fullest / gaps.overlap(i, j).max(1) as f64 - 1.0))
+            Source::Gaps { gaps, mean, thin, .. } => {
+                let overlap = gaps.overlap(i, j).max(1) as f64;
+                mean / overlap * self.screening((i, j), overlap, thin)
             }
-            Source::Coarse(kept) => {
-                (1.0 + tune("B", 1.0) * (kept[i].recip() - 1.0))
-                    * (1.0 + tune("B", 1.0) * (kept[j].recip() - 1.0))
-            }
-            Source::Ties(factors) => factors[i] * factors[j],
+            Source::Coarse(kept) => (kept[i] * kept[j]).recip(),
+            Source::Factors(factors) => factors[i] * factors[j],
             Source::Spikes { cosines, places } => places[i].zip(places[j]).map_or(1.0, |(a, b)| {
                 let gaussian = 1.0 + 2.0 * self.correlations.entry(i, j).powi(2);
                 (a.1 * b.1 * cosines.entry(a.0, b.0) / gaussian).max(1.0)
@@ -117,14 +156,26 @@ impl Noise {
         self.sources.iter().map(ratio).product()
     }
 
-    /// For each variable, the share of full knowledge that is lacking: 0 for a complete, continuous
+    /// A thin column earns few edges, and its neighbours are then joined in its place. Whether they
+    /// depend on each other given it rests on its rows too: this is the noise of that question.
+    fn screening(&self, (i, j): (usize, usize), overlap: f64, thin: &[(usize, f64)]) -> f64 {
+        let between = thin.iter().filter(|&&(k, count)| k != i && k != j && count < THIN * overlap);
+        let ratio = |&(k, count): &(usize, f64)| {
+            let [a, b] = [i, j].map(|end| self.correlations.entry(k, end));
+            let accounts = a * b / self.correlations.entry(i, j) > ACCOUNTS_FOR;
+            if accounts { 1.0 + (a * a + b * b) * (overlap / count - 1.0) } else { 1.0 }
+        };
+        between.map(ratio).fold(1.0, f64::max).min(MOST_SCREENING)
+    }
+
+    /// For each variable, the noise that it adds to its correlations: 0 for a complete, continuous
     /// column. `None` unless some are so thin or coarse that their correlations may contradict the rest.
     pub fn doubts(&self) -> Option<Vec<f64>> {
         let (mut known, mut is_uneven) = (vec![1.0; self.correlations.size()], false);
         for source in self.sources.iter() {
             match source {
                 Source::Gaps { gaps, fullest, .. } => {
-                    is_uneven |= (gaps.least_overlap() as f64) <= UNEVEN * fullest;
+                    is_uneven |= are_uneven(gaps, *fullest);
                     known
                         .iter_mut()
                         .enumerate()
@@ -134,18 +185,17 @@ impl Noise {
                     is_uneven = true;
                     known.iter_mut().zip(kept).for_each(|(x, kept)| *x *= kept);
                 }
-                Source::Ties(_) | Source::Spikes { .. } => {}
+                Source::Factors(_) | Source::Spikes { .. } => {}
             }
         }
-        is_uneven.then(|| known.iter().map(|known| 1.0 - known).collect())
+        is_uneven.then(|| known.iter().map(|known| (known.recip() - 1.0).max(0.0)).collect())
     }
 }
 
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("TUNE_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|x| x.0 == name).map_or(default, |x| x.1)
+fn are_uneven(gaps: &Gaps, fullest: f64) -> bool {
+    let (n, p) = (gaps.n_rows() as f64, gaps.size());
+    let thinnest = (0..p).map(|j| gaps.overlap(j, j) as f64).fold(n, f64::min);
+    let share = gaps.count() as f64 / (n * p as f64);
+    fullest - thinnest > UNEVEN_SPAN * (n * share * (1.0 - share)).sqrt()
+        || (gaps.least_overlap() as f64) < UNEVEN_OVERLAP * gaps.mean_overlap() as f64
 }

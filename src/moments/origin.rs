@@ -31,6 +31,23 @@ impl Origin {
         self.columns.iter().map(|column| earlier.partition_point(|other| other < column)).collect()
     }
 
+    /// The positions, for a matrix that must have a row for every input column.
+    pub fn positions_for(
+        &self,
+        what: &'static str,
+        size: usize,
+    ) -> Result<Vec<Option<usize>>, Error> {
+        let p = self.n_columns;
+        if size != p {
+            return Err(Error::setting(
+                what,
+                format!("{size} x {size}"),
+                format!("{p} x {p}, like the input"),
+            ));
+        }
+        Ok(self.positions())
+    }
+
     /// Where each input column went.
     pub fn positions(&self) -> Vec<Option<usize>> {
         let mut positions = vec![None; self.n_columns];

@@ -88,7 +88,8 @@ pub(super) fn correlations(
             Some(Source::Coarse(items.iter().map(Item::kept_variance).collect()))
         }
     };
-    let sources = Source::gaps(gaps).into_iter().chain(of_kind).collect();
+    let mismatch = Source::mismatch(&gaps, &matrix);
+    let sources = [Source::gaps(gaps), mismatch, of_kind].into_iter().flatten().collect();
     Ok((CorrelationMatrix::Stored(Arc::new(matrix)), n_samples, sources))
 }
 

@@ -12,6 +12,8 @@ pub(crate) const MOST_LEVELS: usize = 100;
 const MISSING: u8 = u8::MAX;
 /// A table with empty corners has its maximum at 1.
 const LARGEST: f64 = 0.999;
+/// A table that is worth fewer Gaussian rows is made up to this many by a prior about zero.
+const LEAST_INFORMATION: f64 = 15.0;
 /// The search stops at a step this short. The next would be far shorter.
 const TOLERANCE: f64 = 1e-6;
 const MOST_STEPS: usize = 60;
@@ -110,7 +112,13 @@ pub(super) fn correlation(first: &Item, second: &Item, pearson: f64, rows: &Rows
         (Item::Continuous(_), Item::Continuous(_)) => pearson,
         (Item::Ordinal(a), Item::Ordinal(b)) => {
             let counts = cross_table(a, b, rows);
-            maximize(start, |rho| polychoric_slope(a, b, &counts, rho))
+            // Rare items that never meet would give -1 on next to no evidence.
+            let information = counts.iter().sum::<f64>() * a.kept_variance() * b.kept_variance();
+            let prior = (LEAST_INFORMATION - information).max(0.0);
+            maximize(start, |rho| {
+                let (slope, information) = polychoric_slope(a, b, &counts, rho);
+                (slope - prior * rho / (1.0 - rho * rho), information + prior)
+            })
         }
         (Item::Ordinal(item), Item::Continuous(x)) | (Item::Continuous(x), Item::Ordinal(item)) => {
             maximize(start, |rho| polyserial_slope(item, x, rows, rho))

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::column::Extent;
 use super::origin::{Origin, check_names};
+use super::ranks::to_normal_scores;
 use super::rows::Rows;
 use crate::api::variable::variable;
 use crate::linalg::{column_panels, require_memory};
@@ -78,6 +79,12 @@ impl Table {
             Ok(result)
         });
         rewritten.collect()
+    }
+
+    /// Replaces each column by its normal scores, at its own mean and standard deviation.
+    pub fn normalize(&mut self, monitor: &Monitor) -> Result<(), Error> {
+        self.rewrite(monitor, |_, column, rows| to_normal_scores(column, rows.weights.as_deref()))
+            .map(drop)
     }
 
     /// Leaves out the first rows of every run.

@@ -1,8 +1,8 @@
 use ndarray::{Array2, ArrayView2, array, s};
 
 use super::*;
-use crate::Missing;
 use crate::linalg::with_threads;
+use crate::{Error, Missing, Settings};
 
 const NAN: f64 = f64::NAN;
 

@@ -5,10 +5,15 @@ use super::goal::Goal;
 use super::prepared::Prepared;
 use super::solve::solve;
 use crate::Error;
-use crate::moments::tune;
 
 /// Solves, each at the penalty that suits the last one's number of edges.
 const MOST_ROUNDS: usize = 12;
+/// The part of the rate that is left for chance. The rest is for edges that join a variable to its
+/// neighbour's neighbour, which with few rows are as many.
+const FOR_CHANCE: f64 = 0.5;
+/// A pair is judged given the neighbours of both its ends. Each costs a degree of freedom, and
+/// more for having been chosen.
+const ROWS_PER_NEIGHBOUR: f64 = 5.0;
 /// It is not worth another solve to allow this much more.
 const LITTLE_MORE: f64 = 1.1;
 /// The penalties among which one is sought, and the halvings that find it to eleven digits.
@@ -25,14 +30,14 @@ pub(super) fn control(prepared: &mut Prepared, fdr: f64) -> Result<(), Error> {
     let n_free = prepared.penalty(1.0).free_pairs(prepared.size()).len();
     let (mut n_edges, mut was_within) = (prepared.size().max(1), false);
     for _ in 0..MOST_ROUNDS {
-        // A pair is judged given its neighbours, each of which costs a degree of freedom.
         let degree = 2.0 * n_edges as f64 / prepared.size() as f64;
-        let rows = (n - tune("DEG", 2.0) * degree).max(n / 2.0).max(3.0);
-        prepared.lam = Some(penalty_for(prepared, tune("FDR", 1.0) * fdr * n_edges as f64, rows));
+        let rows = (n - ROWS_PER_NEIGHBOUR * degree).max(n / 2.0).max(3.0);
+        prepared.lam = Some(penalty_for(prepared, FOR_CHANCE * fdr * n_edges as f64, rows));
         let solved = solve(prepared, Goal::Graph)?;
         let found = solved.solutions[0].1.precision.upper.len().saturating_sub(n_free).max(1);
-        prepared.start = Some(solved.precision(prepared));
         let is_within = found >= n_edges;
+        // From a denser graph, chance edges would hold each other in place.
+        prepared.start = if is_within { Some(solved.precision(prepared)) } else { None };
         if is_within
             && (was_within && found as f64 <= LITTLE_MORE * n_edges as f64 || found == n_edges)
         {

@@ -4,12 +4,16 @@ use ndarray::{Array2, ArrayView1, Axis};
 
 use crate::linalg::dot;
 use crate::moments::{Extent, Table, standardize};
+use crate::remedies::autoregression::{Lags, best_order};
 use crate::remedies::covariates;
-use crate::remedies::memory::{self, Lags};
+use crate::remedies::memory;
 use crate::{Correlation, Count, Error, Settings};
 
 /// The rows that an autoregression must leave.
 const LEAST_ROWS: usize = 3;
+
+/// Innovations are no longer ordinal, which costs items more than memory does below this share.
+const MEMORY_OF_ITEMS: f64 = 0.1;
 
 /// A table with its covariates, groups and memory taken out.
 pub(super) struct Independent {
@@ -19,15 +23,42 @@ pub(super) struct Independent {
     /// The parameters that were fitted to each column.
     pub n_fitted: usize,
     pub choice: Option<String>,
+    /// Whether anything came out.
+    pub is_filtered: bool,
 }
 
-impl Independent {
-    pub fn new(
-        mut table: Table,
-        regressors: &[ArrayView1<f64>],
-        settings: &Settings,
-    ) -> Result<Self, Error> {
-        let is_regressed = !regressors.is_empty() || table.rows.runs.len() > 1;
+/// What is to come out.
+pub(super) struct Filter<'a> {
+    pub regressors: Vec<ArrayView1<'a, f64>>,
+    pub are_items: bool,
+    pub settings: &'a Settings,
+}
+
+impl Filter<'_> {
+    fn regresses(&self, table: &Table) -> bool {
+        !self.regressors.is_empty() || table.rows.runs.len() > 1
+    }
+
+    pub fn may_change(&self, table: &Table) -> bool {
+        self.regresses(table) || self.settings.ar_order != Count::Fixed(0)
+    }
+
+    /// A distortion may have come after the memory and the covariates, and must then be undone first.
+    pub fn or_after_ranking(
+        &self,
+        filtered: Independent,
+        mut original: Table,
+    ) -> Result<Independent, Error> {
+        let unevenness = filtered.unevenness(&original);
+        original.normalize(&self.settings.monitor)?;
+        let other = self.apply(original.clone())?;
+        let is_comparable = other.table.origin.columns == filtered.table.origin.columns;
+        Ok(if is_comparable && other.unevenness(&original) < unevenness { other } else { filtered })
+    }
+
+    pub fn apply(&self, mut table: Table) -> Result<Independent, Error> {
+        let Self { regressors, are_items, settings } = self;
+        let is_regressed = self.regresses(&table);
         let n_fitted = if is_regressed {
             covariates::regress_out(&mut table, regressors, settings)?
         } else {
@@ -37,16 +68,18 @@ impl Independent {
             Count::Fixed(order) => (order, None),
             Count::Auto if settings.correlation == Correlation::Polychoric => (0, None),
             Count::Auto => {
-                let (order, share) = memory::best_order(&table);
+                let (order, share) = best_order(&table);
                 let why = format!(
                     "autoregression of order {order}, as earlier rows predict {:.0}% of the variance",
                     100.0 * share
                 );
-                (order, Some(why).filter(|_| order > 0))
+                let least = if *are_items { MEMORY_OF_ITEMS } else { f64::NEG_INFINITY };
+                if order > 0 && share > least { (order, Some(why)) } else { (0, None) }
             }
         };
         if order == 0 {
-            return Ok(Self {
+            return Ok(Independent {
+                is_filtered: is_regressed || order > 0,
                 coefficients: Array2::zeros((table.shape().1, 0)),
                 table,
                 n_fitted,
@@ -62,16 +95,19 @@ impl Independent {
             (Lags::new(&table, order, None).coefficients(), table.origin.columns.clone());
         memory::whiten(&mut table, &coefficients, settings)?;
         let kept: Vec<usize> = table.origin.among(&before);
-        Ok(Self {
+        Ok(Independent {
+            is_filtered: is_regressed || order > 0,
             table,
             coefficients: coefficients.select(Axis(0), &kept),
             n_fitted: n_fitted + order,
             choice,
         })
     }
+}
 
+impl Independent {
     /// How much the size of a residual follows its prediction. On the right scale it does not.
-    pub fn unevenness(&self, original: &Table) -> f64 {
+    fn unevenness(&self, original: &Table) -> f64 {
         let mut place = vec![0; original.rows.n_input];
         original.rows.used.iter().enumerate().for_each(|(at, &row)| place[row] = at);
         let positions = original.origin.positions();

@@ -2,8 +2,8 @@
 
 mod certify;
 mod chance;
+mod choose;
 mod conflicts;
-mod correlation;
 mod data;
 mod entry;
 mod fdr;
@@ -20,6 +20,7 @@ mod rounds;
 mod run;
 mod solve;
 mod treat;
+mod units;
 
 pub use certify::{certify, certify_samples};
 pub use entry::{fit_graph, path, path_samples, solve, solve_l1, solve_samples};

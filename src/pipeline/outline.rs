@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::conflicts;
 use super::data::Data;
 use super::prepared::Prepared;
-use super::treat::{normalize, treat};
+use super::treat::treat;
 use crate::linalg::with_threads;
 use crate::moments::{Kind, Rows, Table};
 use crate::{Error, Settings};
@@ -37,7 +37,7 @@ pub(crate) fn outline(data: Data, as_scored: bool, settings: &Settings) -> Resul
         let mut treated = treat(Table::load(samples, settings)?, settings)?;
         let is_rescored = as_scored && (treated.recipe.kind != Kind::Pearson || treated.cured.skew);
         if is_rescored {
-            normalize(&mut treated.table, settings)?;
+            treated.table.normalize(&settings.monitor)?;
         }
         let (table, share) = (&treated.table, treated.recipe.share);
         let (positions, rows) = (table.origin.positions(), table.rows.clone());

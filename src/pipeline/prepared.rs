@@ -1,4 +1,4 @@
-//! The input and the settings together: the way to the correlation scale, and back.
+//! The input and the settings together: all that a solve needs.
 
 use std::borrow::Cow;
 
@@ -84,23 +84,7 @@ impl<'a> Prepared<'a> {
     }
 
     fn of_moments(moments: Moments, settings: &'a Settings) -> Result<Self, Error> {
-        let weights = match &settings.penalty_weights {
-            None => None,
-            Some(weights) if weights.exceptions.len() == moments.origin.columns.len() => {
-                Some(Cow::Borrowed(weights))
-            }
-            Some(weights) => {
-                let position =
-                    kept_positions(&moments, "penalty_weights", weights.exceptions.len())?;
-                let row = |&column: &usize| {
-                    let partners = weights.exceptions[column].iter();
-                    partners.filter_map(|&(k, weight)| Some((position[k]?, weight))).collect()
-                };
-                Some(Cow::Owned(PenaltyWeights {
-                    exceptions: moments.origin.columns.iter().map(row).collect(),
-                }))
-            }
-        };
+        let weights = kept_weights(&moments, settings)?;
         let (model, evidence, cured, findings) = Default::default();
         let (lam, start) = (settings.lam, settings.init.clone());
         let is_plain = settings.n_factors == Count::Fixed(0);
@@ -179,73 +163,30 @@ impl<'a> Prepared<'a> {
     pub fn variables(&self, indices: &[usize]) -> Vec<Variable> {
         self.moments.origin.variables(indices, self.settings)
     }
-
-    /// A user's precision matrix on the correlation scale, checked for size and definiteness.
-    pub fn standardize(
-        &self,
-        what: &'static str,
-        x: &SparseSymmetric,
-        ridge: f64,
-    ) -> Result<SparseSymmetric, Error> {
-        let kept = if x.size() == self.size() {
-            Cow::Borrowed(x)
-        } else {
-            let position = kept_positions(&self.moments, what, x.size())?;
-            let upper =
-                x.upper.iter().filter_map(|&(i, j, v)| Some((position[i]?, position[j]?, v)));
-            let diagonal = self.moments.origin.columns.iter().map(|&column| x.diagonal[column]);
-            Cow::Owned(SparseSymmetric::new(diagonal.collect(), upper.collect()))
-        };
-        let x = kept.scaled(|i| self.deviation(i, ridge));
-        match x.log_det() {
-            Err(Error::NotPositiveDefinite { variable, .. }) => {
-                Err(Error::NotPositiveDefinite { what, variable: self.variable(variable.index) })
-            }
-            other => other.map(|_| x),
-        }
-    }
-
-    /// The warm start on the correlation scale, without its forbidden edges.
-    pub fn init(&self, ridge: f64) -> Result<Option<SparseSymmetric>, Error> {
-        let Some(init) = &self.start else { return Ok(None) };
-        let SparseSymmetric { mut diagonal, mut upper } = self.standardize("init", init, ridge)?;
-        upper.retain(|&(i, j, value)| {
-            let allowed = self.penalty(0.0).edge(i, j).is_finite();
-            if !allowed {
-                // With this the change is positive semi-definite.
-                diagonal[i] += value.abs();
-                diagonal[j] += value.abs();
-            }
-            allowed
-        });
-        Ok(Some(SparseSymmetric { diagonal, upper }))
-    }
-
-    /// The objective in the input's units, less the objective on the correlation scale.
-    pub fn units_offset(&self, ridge: f64) -> f64 {
-        2.0 * (0..self.size()).map(|i| self.deviation(i, ridge).ln()).sum::<f64>()
-    }
-
-    pub fn deviation(&self, index: usize, ridge: f64) -> f64 {
-        self.moments.scale[index] * (1.0 + ridge).sqrt()
-    }
 }
 
-/// Where each input column went, for a matrix that has a row for every input column.
-fn kept_positions(
+/// The user's weights, without the columns that were set aside.
+fn kept_weights<'a>(
     moments: &Moments,
-    what: &'static str,
-    size: usize,
-) -> Result<Vec<Option<usize>>, Error> {
-    let p = moments.origin.n_columns;
-    if size != p {
-        return Err(Error::setting(
-            what,
-            format!("{size} x {size}"),
-            format!("{p} x {p}, like the input"),
-        ));
-    }
-    Ok(moments.origin.positions())
+    settings: &'a Settings,
+) -> Result<Option<Cow<'a, PenaltyWeights>>, Error> {
+    Ok(match &settings.penalty_weights {
+        None => None,
+        Some(weights) if weights.exceptions.len() == moments.origin.columns.len() => {
+            Some(Cow::Borrowed(weights))
+        }
+        Some(weights) => {
+            let position =
+                moments.origin.positions_for("penalty_weights", weights.exceptions.len())?;
+            let row = |&column: &usize| {
+                let partners = weights.exceptions[column].iter();
+                partners.filter_map(|&(k, weight)| Some((position[k]?, weight))).collect()
+            };
+            Some(Cow::Owned(PenaltyWeights {
+                exceptions: moments.origin.columns.iter().map(row).collect(),
+            }))
+        }
+    })
 }
 
 /// The first moments of some samples.

@@ -28,7 +28,12 @@ pub(super) fn scale_back(prepared: &Prepared, goal: Goal, solved: &Solved) -> Ve
         let mut notices = [&moments.notices[..], &solved.ridged.notices].concat();
         if solution.status != Status::Converged {
             let last_change = objectives[last.saturating_sub(1)] - objectives[last];
-            notices.push(Notice::NotConverged { n_iter, last_change, residual: solution.residual });
+            notices.push(Notice::NotConverged {
+                n_iter,
+                last_change,
+                residual: solution.residual,
+                stalled: solution.status == Status::Stalled,
+            });
         }
         // The extended BIC charges a noisy pair more, as the search did, and ignores the user's weights.
         let ratio = |&(i, j, _): &(usize, usize, f64)| {

@@ -6,16 +6,22 @@ use super::goal::Goal;
 use super::prepared::Prepared;
 use super::solve::solve;
 use crate::gaussian::{Joint, trace};
-use crate::moments::{Moments, tune};
+use crate::moments::Moments;
 use crate::remedies::factors::{Factors, Keep};
 use crate::remedies::tails::RowWeights;
 use crate::remedies::{forest, shares};
 use crate::{Count, Error, SparseSymmetric};
 
-/// Turns with the tree. A factor's strength has about settled by then.
-const TREE_ROUNDS: usize = 3;
-/// The most turns with the solver. They end once the graph stays the same.
-const SOLVER_ROUNDS: usize = 3;
+/// Turns with the tree, and before it with no edges. A factor's strength has about settled by then.
+const TREE_ROUNDS: usize = 2;
+const DIAGONAL_ROUNDS: usize = 2;
+/// The most turns with the solver is this over p, within these limits. The fewer the variables, the
+/// more the graph can stand in for a factor, and the slower the two settle.
+const SOLVER_ROUNDS: usize = 2000;
+const FEWEST_ROUNDS: usize = 2;
+const MOST_ROUNDS: usize = 40;
+/// They have settled when the graph stays, and no diagonal entry moves by more than this share.
+const SETTLED: f64 = 2e-3;
 /// A weaker factor may be no more than what a tree leaves of a sparse graph, so solves decide on it.
 const SURE_STRENGTH: f64 = 8.0;
 
@@ -55,7 +61,7 @@ impl Rounds {
             loss: 0.0,
         };
         rounds.project(prepared)?;
-        for _ in 0..tune("TREE", TREE_ROUNDS as f64) as usize {
+        for _ in 0..TREE_ROUNDS {
             if is_idle(prepared, rounds.factors.count) {
                 return Ok(None);
             }
@@ -63,7 +69,31 @@ impl Rounds {
             rounds.reweigh(prepared)?;
             rounds.project(prepared)?;
         }
+        if rounds.factors.count > 0 || has_offset {
+            rounds = rounds.or_from_diagonal(prepared)?;
+        }
         Ok((!is_idle(prepared, rounds.factors.count)).then_some(rounds))
+    }
+
+    /// A tree can take a variable that follows a factor closely for a hub, and never give it up. So
+    /// the turns are also taken from no edges at all, and the better end is kept.
+    fn or_from_diagonal(self, prepared: &mut Prepared) -> Result<Self, Error> {
+        let (own, keep) = (prepared.moments.clone(), Keep::Exactly(self.factors.count));
+        let mut other = Self { factors: Factors::none(prepared.size()), keep, ..self.clone() };
+        prepared.set_moments(self.observed.clone());
+        for round in 0..DIAGONAL_ROUNDS + TREE_ROUNDS {
+            let scale = &prepared.moments.scale;
+            other.x = match round < DIAGONAL_ROUNDS {
+                true => SparseSymmetric::identity(scale.len()).scaled(|j| scale[j].recip()),
+                false => tree(prepared)?,
+            };
+            other.project(prepared)?;
+        }
+        if other.loss < self.loss {
+            return Ok(Self { keep: self.keep, ..other });
+        }
+        prepared.set_moments(own);
+        Ok(self)
     }
 
     /// Takes the turns with the solver, and leaves the last solve's moments and start in `prepared`.
@@ -71,50 +101,52 @@ impl Rounds {
         // A path is followed on the moments that suit the default penalty.
         let (is_path, init) = (matches!(goal, Goal::Path(_)), prepared.start.clone());
         let goal = if is_path { Goal::Graph } else { goal };
-        let sure = self
-            .factors
-            .strengths()
-            .iter()
-            .take_while(|&&d| d >= tune("SURE", SURE_STRENGTH))
-            .count();
-        if matches!(self.keep, Keep::Worthwhile(_)) && sure < self.factors.count {
+        let sure = self.factors.strengths().iter().take_while(|&&d| d >= SURE_STRENGTH).count();
+        let is_in_doubt = matches!(self.keep, Keep::Worthwhile(_)) && sure < self.factors.count;
+        if is_in_doubt {
             self = self.best_count(sure, prepared, goal)?;
-        } else {
-            self.x = solve(prepared, goal)?.precision(prepared);
-        }
-        for round in 1..=tune("ROUNDS", SOLVER_ROUNDS as f64) as usize {
-            self.reweigh(prepared)?;
-            self.project(prepared)?;
             prepared.start = Some(self.x.clone());
-            if round == tune("ROUNDS", SOLVER_ROUNDS as f64) as usize {
-                break;
-            }
-            let x = solve(prepared, goal)?.precision(prepared);
-            let is_settled = x.pairs() == self.x.pairs();
-            (prepared.start, self.x) = (Some(x.clone()), x);
-            if is_settled {
-                break;
-            }
+            self.project(prepared)?;
         }
-        if is_path {
-            prepared.start = init;
+        if !is_in_doubt || prepared.reweighing.is_some() {
+            self.settle(prepared, goal, true)?;
         }
+        prepared.start = if is_path { init } else { Some(self.x.clone()) };
         self.describe(prepared);
         Ok(())
     }
 
-    /// Solves with several numbers of factors, from `sure` up, by bisection. The best objective wins.
+    /// Solves and updates in turn, from `prepared`'s start.
+    fn settle(&mut self, prepared: &mut Prepared, goal: Goal, reweighs: bool) -> Result<(), Error> {
+        for _ in 0..(SOLVER_ROUNDS / prepared.size()).clamp(FEWEST_ROUNDS, MOST_ROUNDS) {
+            let before = std::mem::replace(&mut self.x, solve(prepared, goal)?.precision(prepared));
+            prepared.start = Some(self.x.clone());
+            if reweighs {
+                self.reweigh(prepared)?;
+            }
+            self.project(prepared)?;
+            let mut moves =
+                before.diagonal.iter().zip(&self.x.diagonal).map(|(old, new)| old / new - 1.0);
+            if moves.all(|share| share.abs() < SETTLED) && before.pairs() == self.x.pairs() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Solves with several numbers of factors, from `sure` up, by bisection. The best objective
+    /// wins, so the rows' weights stay as they are.
     fn best_count(&self, sure: usize, prepared: &mut Prepared, goal: Goal) -> Result<Self, Error> {
+        // One price for all, since the number of factors changes n.
+        let (lam, init) =
+            (prepared.lam_at(self.observed.n_samples).unwrap_or(0.0), prepared.start.take());
         let mut with = |count: usize| {
             let mut trial = Self { keep: Keep::Exactly(count), ..self.clone() };
             trial.project(prepared)?;
             trial.x = tree(prepared)?;
             trial.project(prepared)?;
-            let solved = solve(prepared, goal)?;
-            trial.x = solved.precision(prepared);
-            // One price for all, since the number of factors changes n.
-            let lam = prepared.lam_at(self.observed.n_samples).unwrap_or(solved.solutions[0].0);
-            trial.project(prepared)?;
+            prepared.start.clone_from(&init);
+            trial.settle(prepared, goal, false)?;
             trial.keep = Keep::Worthwhile(count);
             Ok::<_, Error>((trial.loss + prepared.penalty(lam).total(&trial.x), count, trial))
         };
@@ -152,9 +184,9 @@ impl Rounds {
     /// Takes the composition's constraint and the factors out, and gives the solver what is left.
     fn project(&mut self, prepared: &mut Prepared) -> Result<(), Error> {
         let settings = prepared.settings;
-        let whole = match settings.compositional {
+        let (whole, offset_loss) = match settings.compositional {
             true => shares::without_constraint(&self.observed, &self.x)?,
-            false => self.observed.clone(),
+            false => (self.observed.clone(), 0.0),
         };
         let x = self.x.scaled(|j| whole.scale[j]);
         self.factors.update(&whole, &x, self.keep, &settings.monitor)?;
@@ -162,7 +194,8 @@ impl Rounds {
             self.keep = Keep::Worthwhile(self.factors.count);
         }
         let worth = self.factors.worth(x.size(), whole.n_samples.unwrap_or(f64::MAX));
-        self.loss = trace(&x, |i, j| whole.correlations.entry(i, j)) - self.x.log_det()? - worth;
+        self.loss = trace(&x, |i, j| whole.correlations.entry(i, j)) - self.x.log_det()? - worth
+            + offset_loss;
         prepared.set_moments(self.factors.removed_from(&whole)?);
         self.scale = whole.scale;
         Ok(())

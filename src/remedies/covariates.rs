@@ -9,7 +9,7 @@ use crate::{Error, Settings};
 /// Less than this share of a variance is what rounding leaves of nothing.
 pub(super) const NOTHING: f64 = 1e-18;
 
-/// Each column keeps its overall mean. Returns how many parameters were fitted beside that.
+/// Each column keeps its overall mean, unless that is taken as zero. Returns how many parameters were fitted beside that.
 pub(crate) fn regress_out(
     table: &mut Table,
     covariates: &[ArrayView1<f64>],
@@ -25,7 +25,7 @@ pub(crate) fn regress_out(
     let is_explained = table.rewrite(&settings.monitor, |_, column, rows| {
         let has_gaps = column.iter().any(|x| x.is_nan());
         let own = has_gaps.then(|| Design::new(covariates, rows, |row| !column[row].is_nan()));
-        own.as_ref().unwrap_or(&complete).remove_from(column, rows)
+        own.as_ref().unwrap_or(&complete).remove_from(column, rows, !settings.assume_centered)
     })?;
     table.set_aside(&is_explained, Some("the covariates and the groups' means are"), settings)?;
     Ok(n_fitted)
@@ -82,7 +82,7 @@ impl Design {
     }
 
     /// Returns whether nothing is left.
-    fn remove_from(&self, column: &mut [f64], rows: &Rows) -> bool {
+    fn remove_from(&self, column: &mut [f64], rows: &Rows, keeps_mean: bool) -> bool {
         let extent = Extent::of(column);
         if extent.is_constant(false) {
             return true;
@@ -93,8 +93,9 @@ impl Design {
         let weighted = column.iter().zip(&self.roots).filter(|(x, _)| !x.is_nan());
         let shift =
             weighted.map(|(x, root)| x * root * root).sum::<f64>() / dot(&self.roots, &self.roots);
+        let mean = if keeps_mean { units.mean + size * shift } else { 0.0 };
         for ((x, rest), root) in column.iter_mut().zip(rest).zip(&self.roots) {
-            *x = if *root > 0.0 { units.mean + size * (shift + rest / root) } else { f64::NAN };
+            *x = if *root > 0.0 { mean + size * rest / root } else { f64::NAN };
         }
         share <= NOTHING
     }

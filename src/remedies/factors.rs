@@ -6,7 +6,7 @@ use faer::Mat;
 use ndarray::Array2;
 
 use super::subspace::{SPARE, Subspace};
-use crate::moments::{Moments, tune};
+use crate::moments::Moments;
 use crate::{Error, Monitor, SparseSymmetric};
 
 /// `Auto` takes no factors from fewer variables: there they swallow the edges that users came for.
@@ -47,7 +47,7 @@ fn gain(strength: f64) -> f64 {
 
 /// The BIC's price for the loadings of one more factor.
 fn charge(index: usize, p: usize, n: f64) -> f64 {
-    tune("CHARGE", 1.0) * (p - index) as f64 * n.ln() / n
+    (p - index) as f64 * n.ln() / n
 }
 
 impl Factors {

@@ -84,6 +84,11 @@ pub(crate) fn to_log_ratios(
         totals.iter().map(|total: &f64| total.max(1.0).ln()).collect()
     });
     let wholes = Wholes::new(n, columns);
+    let n_empty = wholes.floors.iter().filter(|&&floor| floor == f64::MAX).count();
+    if n_empty > 0 {
+        let found = format!("on, and {n_empty} row(s) hold no positive amount");
+        return Err(Error::setting("compositional", found, "off unless those rows are left out"));
+    }
     let is_constant = table.rewrite(&settings.monitor, |_, column, _| {
         column.iter_mut().enumerate().for_each(|(row, x)| *x = wholes.log_ratio(row, *x));
         Extent::of(column).is_constant(false)
@@ -94,7 +99,11 @@ pub(crate) fn to_log_ratios(
 
 /// The expected moments of the log abundances, given the log ratios and the precision matrix `x`:
 /// one step of EM in which each row's constant is missing. The sum constraint is gone from them.
-pub(crate) fn without_constraint(ratios: &Moments, x: &SparseSymmetric) -> Result<Moments, Error> {
+/// Also returns what the loss of the log ratios has beyond the loss on those moments.
+pub(crate) fn without_constraint(
+    ratios: &Moments,
+    x: &SparseSymmetric,
+) -> Result<(Moments, f64), Error> {
     let p = ratios.scale.len();
     let ones: Vec<f64> = ratios.scale.iter().map(|scale| scale.recip()).collect();
     let pull = x.scaled(|j| ratios.scale[j]).times(&ones);
@@ -102,5 +111,5 @@ pub(crate) fn without_constraint(ratios: &Moments, x: &SparseSymmetric) -> Resul
     let column = |values: &[f64], divisor: f64| Mat::from_fn(p, 1, |j, _| values[j] / divisor);
     let (along, by, added) =
         (column(&ones, 1.0), column(&pull, precision), column(&ones, precision.sqrt()));
-    ratios.projected(along.as_ref(), by.as_ref(), added.as_ref())
+    Ok((ratios.projected(along.as_ref(), by.as_ref(), added.as_ref())?, precision.ln()))
 }

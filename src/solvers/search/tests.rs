@@ -2,7 +2,7 @@ use ndarray::Array2;
 
 use super::Search;
 use crate::linalg::with_threads;
-use crate::moments::{CorrelationMatrix, Moments};
+use crate::moments::CorrelationMatrix;
 use crate::solvers::Given;
 use crate::{PenaltyWeights, Settings, SparseSymmetric, Status, certify_samples};
 
