@@ -54,3 +54,22 @@ def assert_sound(fit, S=None):
         gap = np.linalg.inv(fit.precision / scale) / scale - ridged
         gap /= np.outer(*[np.sqrt(np.diag(ridged))] * 2)
         assert np.abs(gap[fit.precision != 0]).max() < 1e-5
+
+
+def true_pairs(precision):
+    rows, columns = precision.nonzero()
+    return {(i, j) for i, j in zip(rows.tolist(), columns.tolist(), strict=True) if i < j}
+
+
+def f1(edges, precision):
+    found, truth = pairs(edges), true_pairs(precision)
+    return 2 * len(found & truth) / (len(found) + len(truth))
+
+
+def shuffled(samples, seed=0):
+    """Each column in an order of its own, so that no edge is true."""
+    return np.random.default_rng(seed).permuted(np.asarray(samples, float), axis=0)
+
+
+def correlation(S):
+    return S / np.sqrt(np.outer(np.diag(S), np.diag(S)))

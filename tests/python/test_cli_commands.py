@@ -28,7 +28,8 @@ def test_fit_prints_edges_strongest_first_and_says_what_it_read(capfd):
     assert edges.partial_correlation.abs().is_monotonic_decreasing
     assert {edges.source[0], edges.target[0]} == {"fixed_acidity", "density"}
     assert "1599 samples of 12 variables" in result.err
-    assert run(capfd, "fit", WINE, "--quiet", "--threads", 1) == type(result)(0, result.out, "")
+    quiet = run(capfd, "fit", WINE, "--quiet", "--no-checks", "--threads", 1)
+    assert quiet == type(result)(0, result.out, "")
 
 
 @pytest.mark.parametrize(

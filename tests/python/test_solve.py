@@ -175,7 +175,7 @@ def test_a_bad_matrix_is_named(matrix, message):
         ({"lam": np.nan}, "lam is NaN"),
         ({"lam": "bic"}, "lam is 'bic'"),
         ({"n_samples": 1}, "n_samples is 1"),
-        ({"n_samples": 10.5}, "n_samples is 10.5"),
+        ({"n_samples": 1.5}, "n_samples is 1.5"),
         ({"method": "lasso"}, "'search', 'paper'"),
         ({"ridge": -0.1}, "ridge is -0.1"),
         ({"max_iter": -3}, "max_iter is -3"),
