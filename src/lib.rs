@@ -25,6 +25,8 @@ mod pipeline;
 #[cfg(feature = "python")]
 mod python;
 mod remedies;
+#[cfg(feature = "cli")]
+mod report;
 mod solvers;
 
 pub use api::certificate::Certificate;

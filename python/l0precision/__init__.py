@@ -25,6 +25,7 @@ _HOMES = {
     "Edge": "_fit",
     "EdgeStability": "_bootstrap",
     "Fit": "_fit",
+    "GraphShrinkage": "_shrinkage",
     "GraphicalL0": "_estimator",
     "GraphicalL0CV": "_cv",
     "Path": "_path",
@@ -65,6 +66,7 @@ if TYPE_CHECKING:
     from ._path import Path as Path
     from ._path import path as path
     from ._path import path_samples as path_samples
+    from ._shrinkage import GraphShrinkage as GraphShrinkage
     from ._solve import fit_graph as fit_graph
     from ._solve import polychoric_weights as polychoric_weights
     from ._solve import solve as solve

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from os import PathLike
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -126,6 +127,10 @@ class Estimator(EmpiricalCovariance):
     def to_frame(self) -> pandas.DataFrame:
         """The edges as a pandas data frame, strongest first."""
         return self._fitted().to_frame()
+
+    def to_html(self, path: str | PathLike[str] | None = None, *, title: str = "Graph") -> str:
+        """The page that `Fit.to_html` gives."""
+        return self._fitted().to_html(path, title=title)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +12,15 @@ import numpy as np
 from . import _core
 from ._arguments import check_count
 from ._fit import Fit, optional
-from ._inputs import Floats, Integers, MatrixLike
-from ._options import SampleOptions, Samples, sample_options
+from ._inputs import Floats, Integers, MatrixLike, row_arguments
+from ._options import SampleOptions, Samples
+from ._outline import outline
 from ._parallel import Seed, runner, seeds
 from ._permutation import p_values
 from ._pooling import Pool, pool
 from ._relabelling import Relabelling, relabelling
 from ._stored import Stored, public
-from ._tables import aligned, blaming, by_group
+from ._tables import aligned, blaming, settings_of, tell
 from ._warnings import warn
 
 if TYPE_CHECKING:
@@ -99,24 +101,36 @@ def compare(
         Each row of `A` belongs with that row of `B`, as when people are measured twice.
     n_permutations : int
         The smallest possible p-value is `1 / (n_permutations + 1)`.
-    lam, random_state, n_jobs, verbose, **options
+    lam, random_state, n_jobs, verbose
         As for `bootstrap`.
+    **options
+        Settings of `GraphicalL0`. `sample_weight`, `covariates` and `groups` each take a pair, for
+        `A` and for `B`. The rows of a subject in `groups` change sides together, and so do
+        stretches of rows that are found to have memory.
     """
     n_permutations = check_count("n_permutations", n_permutations, 1)
-    names, parts = aligned({"A": A, "B": B})
-    if paired:
-        parts[1] = parts[1][_partners(A, B, parts)]
-    core, fits = sample_options(names, options, lam=lam), {}
-    for key, samples in zip("AB", parts, strict=True):
+    tables: dict[Hashable, MatrixLike] = {"A": A, "B": B}
+    names, parts = aligned(tables)
+    settings = settings_of(tables, parts, options, lam)
+    labels = _labels(A, B, parts, options.get("groups"), paired)
+    fits, outlines = {}, []
+    for key, samples, own in zip("AB", parts, settings, strict=True):
         with blaming(key):
-            fits[key] = Fit(_names=names, **_core.solve(Samples(samples), core))
-    warn(by_group({key: fit._notices for key, fit in fits.items()}))
+            fits[key] = Fit(_names=names, **_core.solve(Samples(samples), own))
+            outlines.append(outline(samples, own, fits[key]))
+    tell(dict(fits.items()))
 
-    sides = relabelling(np.arange(len(parts[0])), np.arange(len(parts[1])), paired)
+    first, second = (own[part.rows] for own, part in zip(labels, outlines, strict=True))
+    has_memory = any(part.options["units"] is not None for part in outlines) or any(
+        found.kind == "autocorrelation" for fit in fits.values() for found in fit.findings
+    )
+    # Stretches of the root of a series' length are both long and many.
+    length = math.isqrt(min(map(len, parts))) if has_memory and options.get("groups") is None else 1
+    sides = relabelling(first // length, second // length, paired)
     if (least := max(sides.least_p_value, 1 / (n_permutations + 1))) > 0.05:
         text = f"no p-value can be below {least:.2g}: there are too few permutations or subjects"
         warn([("data", text)])
-    rows, inner = pool(parts, core)
+    rows, inner = pool(outlines, list(fits.values()))
     partials, observed = rows.contrast(inner, sides.is_first)
 
     tasks = [(seed,) for seed in seeds(random_state, n_permutations)]
@@ -139,6 +153,21 @@ def compare(
         _pairs=rows.columns[rows.pairs[order]],
         _table=np.column_stack([*partials.clip(-1, 1), found.corrected, found.uncorrected])[order],
     )
+
+
+def _labels(
+    A: MatrixLike, B: MatrixLike, parts: list[Floats], groups: Any, paired: bool
+) -> list[Integers]:
+    """Each row's subject, on each side. When paired, the same number is the same subject."""
+    sizes = [len(part) for part in parts]
+    if groups is not None:
+        given = [groups["A"], groups["B"]] if isinstance(groups, Mapping) else groups
+        both = np.concatenate([np.asarray(own, object) for own in given])
+        labels = np.split(row_arguments(sum(sizes), None, None, both)["groups"], sizes[:1])
+        if paired and set(labels[0]) != set(labels[1]):
+            raise ValueError("paired groups must have the same labels in A and in B")
+        return labels
+    return [_partners(A, B, parts) if paired else np.arange(sizes[0]), np.arange(sizes[1])]
 
 
 def _partners(A: MatrixLike, B: MatrixLike, parts: list[Floats]) -> Integers:

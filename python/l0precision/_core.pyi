@@ -24,6 +24,7 @@ __all__ = [
     "solve",
     "solve_l1",
     "to_dense",
+    "to_html",
 ]
 
 _Floats: TypeAlias = NDArray[np.float64]
@@ -50,6 +51,14 @@ def solve_l1(
     covariance: _Floats, alpha: float, penalize_diagonal: bool, options: _Fields
 ) -> _Fields: ...
 def certify(covariance: _Floats, precision: _Symmetric, options: _Fields) -> _Fields: ...
+def to_html(
+    title: str,
+    names: Sequence[str],
+    edges: Sequence[tuple[int, int, float]],
+    cautions: Sequence[str],
+    expected_false_edges: float | None,
+    method: str,
+) -> str: ...
 def to_dense(matrix: _Symmetric) -> _Floats: ...
 def inverse(matrix: _Symmetric) -> _Floats: ...
 def log_det(matrix: _Symmetric) -> float: ...

@@ -47,11 +47,17 @@ def evidence(samples: Floats, options: dict[str, Any]) -> Evidence:
 def _solve(samples: Floats, options: dict[str, Any]) -> tuple[Fit, Floats, Floats | None]:
     """A fit, the correlations that it was given, and each one's noise relative to n full rows."""
     fit = Fit(_names=None, **_core.solve(Samples(samples), options))
-    present = ~np.isnan(samples[:, fit.columns])
-    if present.all() and options.get("correlation", "pearson") == "pearson":
-        return fit, np.atleast_2d(np.corrcoef(samples[:, fit.columns].T)), None
-    complete = dict(options, lam=0.0, ridge=3.0, init=None, penalty_weights=None)
-    ridged = Fit(_names=None, **_core.solve(Samples(samples), complete)).covariance
-    deviations = np.sqrt(ridged.diagonal() / 4)
-    correlations = ridged / np.outer(deviations, deviations) - 3 * np.eye(len(ridged))
-    return fit, correlations, fit.n_samples / (present.T.astype(float) @ present).clip(1)
+    covariance, multipliers = fit.solved_covariance, fit.solved_weights
+    if covariance is None:
+        centred = fit._kept(samples) - fit.location
+        covariance = centred.T @ centred
+    deviations = np.sqrt(covariance.diagonal()).clip(np.finfo(float).tiny ** 0.5)
+    correlations = covariance / np.outer(deviations, deviations)
+    np.fill_diagonal(correlations, 1)
+    if multipliers is not None and options.get("penalty_weights") is not None:
+        given = options["penalty_weights"][np.ix_(fit.columns, fit.columns)]
+        is_priced = (given > 0) & np.isfinite(given)
+        multipliers = np.divide(multipliers, given, out=np.ones_like(given), where=is_priced)
+    if multipliers is not None:
+        multipliers = np.where(np.isfinite(multipliers), multipliers, 1)
+    return fit, correlations, multipliers

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import pathlib
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +15,7 @@ import numpy as np
 from . import _core
 from ._gaussian import Gaussian, dense
 from ._inputs import Floats
+from ._page import NO_METHOD, Page
 from ._stored import public
 from ._warnings import AssumptionWarning, Found, Notice, finding
 
@@ -82,6 +85,8 @@ class Fit(Gaussian):
     row_weights: Floats | None = None
     _ordinal: tuple[int, ...] = ()
     _findings: Sequence[Found] = ()
+    # The paragraph on how the fit was made.
+    _method: str | None = None
     _solved_for: _core.SolvedFor | None = field(default=None, metadata={"stored": False})
 
     @property
@@ -157,6 +162,19 @@ class Fit(Gaussian):
                 precision=precision,
             )
         return graph
+
+    def to_html(self, path: str | os.PathLike[str] | None = None, *, title: str = "Graph") -> str:
+        """One page that needs no network: the graph, its edges, the warnings and the method.
+
+        A notebook shows the result. With `path` it is also written to that file.
+        """
+        edges = list(zip(*self._pairs.T.tolist(), self._partials.tolist(), strict=True))
+        cautions = [found.message for found in self.findings] + [text for _, text in self._notices]
+        names, method = list(map(str, self.variables)), self._method or NO_METHOD
+        page = _core.to_html(title, names, edges, cautions, self.expected_false_edges, method)
+        if path is not None:
+            pathlib.Path(path).write_text(page, "ascii")
+        return Page(page)
 
     def __repr__(self) -> str:
         chose = f"; chose {'; '.join(self.choices)}" if self.choices else ""

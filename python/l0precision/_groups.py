@@ -13,11 +13,10 @@ from . import _core
 from ._evidence import Evidence, evidence
 from ._fit import Fit
 from ._inputs import Floats, Integers, MatrixLike
-from ._options import Covariance, SampleOptions, sample_options
+from ._options import Covariance, SampleOptions
 from ._parallel import runner
 from ._sharing import log_odds
-from ._tables import aligned, as_mapping, blaming, by_group
-from ._warnings import warn
+from ._tables import aligned, as_mapping, blaming, settings_of, tell
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -28,6 +27,10 @@ _ROUNDS = 3
 _CHEAPEST = 0.005
 # Keeps Fisher's z finite.
 _STRONGEST = 0.99
+_METHOD = (
+    "It was fitted jointly with the graphs of other groups: a pair's penalty was lowered as far "
+    "as all groups together made its edge likely."
+)
 
 
 def fit_groups(
@@ -52,45 +55,66 @@ def fit_groups(
     n_jobs, verbose
         As for `bootstrap`.
     **options
-        Settings of `GraphicalL0`.
+        Settings of `GraphicalL0`. `sample_weight`, `covariates` and `groups` have an entry for
+        each table: a list, or a mapping with the tables' names.
     """
     tables = as_mapping(tables)
     names, parts = aligned(tables)
-    core, keys = sample_options(names, options, lam=lam), list(tables)
-    total = len(keys) * (1 + _ROUNDS)
-    with runner(_fit_group, parts, core, n_jobs, verbose, "groups", total) as run:
-        found = run([(index, key, {}, None) for index, key in enumerate(keys)])
-        if len(keys) > 1:
-            candidates = _pooled_edges(found, core)
+    settings = settings_of(tables, parts, options, lam)
+    groups = list(zip(tables, parts, settings, strict=True))
+    total = len(groups) * (1 + _ROUNDS)
+    with runner(_fit_group, groups, settings[0], n_jobs, verbose, "groups", total) as run:
+        found = run([(index, {}, None) for index in range(len(groups))])
+        alone = [replace(own.fit, _names=names) for own in found]
+        if len(groups) == 1:
+            fits = alone
+        else:
+            candidates = _pooled_edges(found, settings[0])
             for _ in range(_ROUNDS):
                 candidates, discounts = _discounts(found, candidates)
                 found = run(
                     [
-                        (index, key, {"init": own.fit._entries}, (candidates, discounts[:, index]))
-                        for index, (key, own) in enumerate(zip(keys, found, strict=True))
+                        (index, _again(own.fit, settings[0]), (candidates, discounts[:, index]))
+                        for index, own in enumerate(found)
                     ]
                 )
-    fits = {key: replace(own.fit, _names=names) for key, own in zip(keys, found, strict=True)}
-    warn(by_group({key: fit._notices for key, fit in fits.items()}))
-    return fits
+            fits = [_finished(own.fit, first) for own, first in zip(found, alone, strict=True)]
+    result = dict(zip(tables, fits, strict=True))
+    tell(result)
+    return result
+
+
+def _again(fit: Fit, options: dict[str, Any]) -> dict[str, Any]:
+    """The settings of a refit. A false discovery rate has set the full price already."""
+    price = {} if options.get("fdr") is None else {"fdr": None, "lam": fit.lam}
+    return {"init": fit._entries, "checks": False, **price}
+
+
+def _finished(fit: Fit, alone: Fit) -> Fit:
+    """The count of chance edges assumes prices that were set before the data were seen."""
+    findings = [found for found in alone._findings if found[0] != "few_samples"]
+    method = f"{fit._method} {_METHOD}"
+    return replace(
+        fit, _names=alone._names, _findings=findings, expected_false_edges=None, _method=method
+    )
 
 
 def _fit_group(
-    parts: list[Floats],
-    options: dict[str, Any],
+    groups: list[tuple[Hashable, Floats, dict[str, Any]]],
+    shared: dict[str, Any],
     index: int,
-    key: Hashable,
-    own_options: dict[str, Any],
+    changes: dict[str, Any],
     discounts: tuple[Integers, Floats] | None,
 ) -> Evidence:
-    options = {**options, **own_options}
+    key, samples, options = groups[index]
+    options = {**options, **changes, "n_threads": shared["n_threads"]}
     if discounts is not None:
-        (i, j), weights = discounts[0].T, np.ones((parts[index].shape[1],) * 2)
+        (i, j), weights = discounts[0].T, np.ones((samples.shape[1],) * 2)
         weights[i, j] = weights[j, i] = discounts[1]
         given = options.get("penalty_weights")
         options["penalty_weights"] = weights if given is None else weights * given
     with blaming(key):
-        return evidence(parts[index], options)
+        return evidence(samples, options)
 
 
 def _pooled_edges(found: list[Evidence], options: dict[str, Any]) -> Integers:

@@ -13,10 +13,13 @@ from ._evidence import evidence
 from ._fit import Fit
 from ._inputs import Floats, Integers
 from ._options import Samples
+from ._outline import Outline
 
 _RANKS = ("spearman", "kendall", "nonparanormal")
 # Far below the noise of any difference, and it saves most of Newton's steps.
 _TOL = 1e-4
+# As good as 0, but a pair's noise can still be read from its price.
+_FREE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,9 @@ class Pool:
         partials, variances = np.full((2, 2, len(self.pairs)), np.nan)
         for index, side in enumerate((is_first, ~is_first)):
             if varies(part := self.samples[side]).any():
-                found = evidence(part, options)
+                weights = options["sample_weight"]
+                own = dict(options, sample_weight=None if weights is None else weights[side])
+                found = evidence(part, own)
                 partials[index] = found.partials[ends]
                 variances[index] = found.variances[ends] * self._kurtosis(side)
         # Where a side has a constant column, there is no difference to see.
@@ -53,34 +58,65 @@ class Pool:
         return float(products / squares**2) if products > 0 else 1
 
 
-def pool(parts: list[Floats], options: dict[str, Any]) -> tuple[Pool, dict[str, Any]]:
+def pool(outlines: list[Outline], fits: list[Fit]) -> tuple[Pool, dict[str, Any]]:
     """The pool, and the settings for fits to a part of it.
 
     Those fits get the edges of the fit to all rows for free, and may add others. That graph does
     not depend on which row came from where, so choosing it costs the test nothing.
     """
+    parts = [own.samples for own in outlines]
     columns = np.flatnonzero(varies(parts[0]) & varies(parts[1]))
-    size, given = len(columns), options.get("penalty_weights")
-    weights = np.ones((size, size)) if given is None else given[np.ix_(columns, columns)]
+    options = _common_settings(outlines, fits, columns)
+    weights = options["penalty_weights"]
     pairs = np.argwhere(np.triu(np.isfinite(weights), 1))
     if len(pairs) == 0:
         raise ValueError("there is no pair to compare: two variables must vary in both groups")
-    correlation = options.get("correlation", "pearson")
-    samples = _matched([part[:, columns] for part in parts], correlation, options)
-    names = options["names"] and [options["names"][column] for column in columns]
-    options = dict(options, names=names, penalty_weights=weights, drop_constant=True)
+    samples = _matched([part[:, columns] for part in parts], options["correlation"], options)
     fit = Fit(_names=None, **_core.solve(Samples(samples), options))
 
-    signs = np.sign(fit.partial_correlation)
+    signs = np.zeros_like(weights)
+    signs[tuple(fit.columns[fit._pairs].T)] = np.sign(fit._partials)
     inner = dict(
         options,
-        penalty_weights=np.where(signs == 0, weights, 0),
+        penalty_weights=np.where(signs + signs.T == 0, weights, _FREE),
         init=fit._entries,
         ridge=fit.ridge or "auto",
         tol=max(_TOL, options.get("tol", 0)),
     )
-    moments = _fourth_moments(samples, fit) if correlation == "pearson" else None
+    is_plain = options["correlation"] == "pearson" and options["tails"] == "gaussian"
+    moments = _fourth_moments(samples, fit) if is_plain else None
     return Pool(samples, columns, pairs, signs[tuple(pairs.T)], moments), inner
+
+
+def _common_settings(outlines: list[Outline], fits: list[Fit], columns: Integers) -> dict[str, Any]:
+    """One model for both groups: a remedy that either chose for itself goes to both."""
+    first, second = (own.options for own in outlines)
+    options = dict(first, drop_constant=True, fdr=None)
+    del options["units"]
+    for name, strongest in (("correlation", ("polychoric", *_RANKS)), ("missing", ("em",))):
+        chosen = [getattr(fit, name) for fit in fits]
+        options[name] = next((word for word in strongest if word in chosen), chosen[0])
+    options["tails"] = "student" if "student" in (first["tails"], second["tails"]) else "gaussian"
+    if options["correlation"] == "polychoric":
+        options["tails"] = "gaussian"
+    options["n_factors"] = max(first["n_factors"], second["n_factors"])
+    for name in ("ordinal", "categorical"):
+        if first.get(name) is not None or second.get(name) is not None:
+            listed = [*(first.get(name) or ()), *(second.get(name) or ())]
+            options[name] = np.flatnonzero(np.isin(columns, listed)).tolist()
+    if first["sample_weight"] is not None or second["sample_weight"] is not None:
+        weights = [own.options["sample_weight"] for own in outlines]
+        options["sample_weight"] = np.concatenate(
+            [
+                np.ones(len(own.samples)) if given is None else given / given.mean()
+                for given, own in zip(weights, outlines, strict=True)
+            ]
+        )
+    given, size = first.get("penalty_weights"), len(columns)
+    kept = np.ix_(columns, columns)
+    options["penalty_weights"] = np.ones((size, size)) if given is None else given[kept]
+    options["names"] = first["names"] and [first["names"][column] for column in columns]
+    return options
 
 
 def varies(samples: Floats) -> NDArray[np.bool_]:
@@ -99,6 +135,9 @@ def _matched(parts: list[Floats], correlation: str, options: dict[str, Any]) -> 
         parts = [ndtri(own / (count + 1)) for own, count in zip(ranks, counts, strict=True)]
     elif not options.get("assume_centered"):
         parts = [part - np.nanmean(part, axis=0) for part in parts]
+    if options.get("compositional"):
+        # Log ratios add up to zero, which scaling them would undo.
+        return np.vstack(parts)
     matched = np.vstack([part / np.sqrt(np.nanmean(part**2, axis=0)) for part in parts])
     if correlation != "pearson":
         # Shifting one group would split each tie or category in two.

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ._fit import Fit
 from ._inputs import (
     Floats,
     MatrixLike,
@@ -17,7 +18,8 @@ from ._inputs import (
     ordinal_levels,
     warn_if_covariance,
 )
-from ._warnings import Notice, summarise
+from ._options import FOR_EACH_ROW, table_options
+from ._warnings import Notice, announce, summarise, warn
 
 _GROUPS_TOLD_APART = 3
 
@@ -61,7 +63,7 @@ def _listed(keys: Any) -> list[Any]:
 
 def aligned(tables: Mapping[Hashable, MatrixLike]) -> tuple[Names, list[Floats]]:
     """The variables' names, and each table's samples. Names are matched; arrays go by position."""
-    first = next((key for key in tables if names_of(tables[key])), next(iter(tables)))
+    first = _first(tables)
     names = names_of(tables[first])
     parts = {key: aligned_samples(table, names, f"group {key!r}") for key, table in tables.items()}
     for key, samples in parts.items():
@@ -74,6 +76,11 @@ def aligned(tables: Mapping[Hashable, MatrixLike]) -> tuple[Names, list[Floats]]
         warn_if_covariance(samples)
     _check_levels(tables)
     return names, list(parts.values())
+
+
+def _first(tables: Mapping[Hashable, MatrixLike]) -> Hashable:
+    """The table whose columns the others follow."""
+    return next((key for key in tables if names_of(tables[key])), next(iter(tables)))
 
 
 def _check_levels(tables: Mapping[Hashable, MatrixLike]) -> None:
@@ -99,7 +106,50 @@ def blaming(key: Hashable) -> Iterator[None]:
         raise ValueError(f"in group {key!r}: {error}") from None
 
 
-def by_group(notices: Mapping[Hashable, Sequence[Notice]]) -> list[Notice]:
+def settings_of(
+    tables: Mapping[Hashable, MatrixLike],
+    parts: list[Floats],
+    options: Mapping[str, Any],
+    lam: float | None,
+) -> list[dict[str, Any]]:
+    """The core's settings for each table. What goes with the rows is given for each table."""
+    own = {key: dict(options) for key in tables}
+    for name in FOR_EACH_ROW:
+        if (given := options.get(name)) is None:
+            continue
+        if isinstance(given, list | tuple) and len(given) == len(tables):
+            given = dict(zip(tables, given, strict=True))
+        if not isinstance(given, Mapping) or given.keys() != tables.keys():
+            raise ValueError(
+                f"{name} must have an entry for each of the {len(tables)} tables: "
+                "a list in their order, or a mapping of their names"
+            )
+        for key in tables:
+            own[key][name] = given[key]
+    first, settings = tables[_first(tables)], []
+    for key, samples in zip(tables, parts, strict=True):
+        with blaming(key):
+            settings.append(table_options(first, len(samples), own[key], lam=lam))
+        # `tell` shows the findings of all the tables at once.
+        del settings[-1]["announce"]
+    return settings
+
+
+def tell(fits: Mapping[Hashable, Fit]) -> None:
+    """Warns once of each kind of finding, with the first group that shows it, and of notices."""
+    kinds = defaultdict(list)
+    for key, fit in fits.items():
+        for found in fit._findings:
+            kinds[found[0]].append((key, fit, found))
+    for cases in kinds.values():
+        key, fit, (kind, message, columns) = cases[0]
+        n_others = len({other for other, *_ in cases}) - 1
+        others = f" (and {n_others} more)" if n_others else ""
+        announce(fit._names, (kind, f"in group {key!r}{others}: {message}", columns))
+    warn(_by_group({key: fit._notices for key, fit in fits.items()}))
+
+
+def _by_group(notices: Mapping[Hashable, Sequence[Notice]]) -> list[Notice]:
     """Each notice once, saying whose it is. Of many groups' notices, one of each kind."""
     if len(notices) > _GROUPS_TOLD_APART:
         return summarise(list(notices.values()), "groups")

@@ -126,6 +126,9 @@ pub(super) struct OutputArguments {
     /// Write the graph: .csv, .tsv, .graphml or .dot
     #[arg(long, value_name = "GRAPH_FILE", value_parser = with_format(GraphFormat::of))]
     pub edges: Option<(PathBuf, GraphFormat)>,
+    /// Write a web page with the graph, its edges, the warnings and the method
+    #[arg(long, value_name = "FILE.html", value_parser = super::report::html_file)]
+    pub report: Option<PathBuf>,
 }
 
 /// What every subcommand takes, so that one set of flags serves them all.

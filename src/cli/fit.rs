@@ -13,6 +13,7 @@ use super::outputs::check_paths;
 use crate::api::face::Face;
 use crate::io::count;
 use crate::io::write::GraphFormat;
+use crate::report::Estimator;
 use crate::{Finding, Fit};
 
 pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
@@ -37,7 +38,10 @@ pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
     ));
 
     let names = job.names(&fit);
-    let files = outputs.stage(&fit, &names)?;
+    let mut files = outputs.stage(&fit, &names)?;
+    if let Some(path) = &outputs.report {
+        super::report::stage(&mut files, path, &common.file, (&job, &fit, Estimator::L0))?;
+    }
     if common.json {
         console::print_json(&with_input(to_json(&fit, &names), &job, &fit))?;
     } else {

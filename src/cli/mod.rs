@@ -9,6 +9,7 @@ mod flags;
 mod job;
 mod outputs;
 mod path;
+mod report;
 
 use std::ffi::OsString;
 use std::panic::{self, AssertUnwindSafe};

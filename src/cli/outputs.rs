@@ -60,7 +60,7 @@ fn ordinary(stream: io::Result<Handle>) -> Option<Handle> {
 impl OutputArguments {
     pub fn paths(&self) -> Vec<&PathBuf> {
         let matrix = self.output.iter().map(|(path, _)| path);
-        matrix.chain(self.edges.iter().map(|(path, _)| path)).collect()
+        matrix.chain(self.edges.iter().map(|(path, _)| path)).chain(&self.report).collect()
     }
 
     pub fn check_size(&self, size: usize) -> Result<(), Failure> {

@@ -12,6 +12,7 @@ use super::outputs::check_paths;
 use super::{console, fit};
 use crate::io::count;
 use crate::pipeline::{self, Goal};
+use crate::report::Estimator;
 use crate::{Fit, Grid};
 
 pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
@@ -21,8 +22,8 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
     outputs.check_size(job.data.names.len())?;
     if job.data.is_covariance && job.data.n_samples.is_none() && !outputs.paths().is_empty() {
         return Err(Failure::input(
-            "-o and --edges write the fit with the best EBIC, which needs the number of samples; \
-             give it with -n",
+            "-o, --edges and --report write the fit with the best EBIC, which needs the number of \
+             samples; give it with -n",
         ));
     }
 
@@ -40,7 +41,10 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
     let names = job.names(first);
     let scores = fits.iter().enumerate().filter_map(|(index, fit)| Some((index, fit.ebic?)));
     let best = scores.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index);
-    let files = best.map(|best| outputs.stage(&fits[best], &names)).transpose()?;
+    let mut files = best.map(|best| outputs.stage(&fits[best], &names)).transpose()?;
+    if let (Some(path), Some(best), Some(files)) = (&outputs.report, best, &mut files) {
+        super::report::stage(files, path, &common.file, (&job, &fits[best], Estimator::Path))?;
+    }
     let verdict = match best {
         Some(best) => format!("the best by EBIC has {}", fit::summary(&fits[best])),
         None => "give -n to see their EBIC".into(),

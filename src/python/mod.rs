@@ -2,6 +2,7 @@
 //! package builds its classes from that. `_core.pyi` gives the types.
 
 mod matrices;
+mod report;
 mod results;
 mod run;
 mod settings;
@@ -18,13 +19,15 @@ mod extension {
     use pyo3::types::PyDict;
 
     use super::matrices::{Input, Symmetric, pairs};
-    use super::results::{certificate_fields, fit_fields, outline_fields};
+    use super::report::Described;
+    use super::results::{certificate_fields, outline_fields};
     use super::run::{run, run_watched};
     use super::settings::Options;
     use crate::gaussian::Joint;
     use crate::linalg::with_threads;
     use crate::pipeline::{self, Goal};
     use crate::remedies::{memory, shares};
+    use crate::report::Estimator;
 
     type Matrix<'py> = PyReadonlyArray2<'py, f64>;
     type Vector<'py> = Bound<'py, PyArray1<f64>>;
@@ -32,6 +35,9 @@ mod extension {
 
     #[pymodule_export]
     use super::results::Held;
+
+    #[pymodule_export]
+    use super::report::to_html;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -55,14 +61,19 @@ mod extension {
     #[pyfunction]
     fn solve<'py>(py: Python<'py>, input: Input<'py>, options: Options) -> PyResult<Dict<'py>> {
         let data = input.data();
-        fit_fields(py, run_watched(py, options, |s| pipeline::run_once(data, Goal::Graph, s))?)
+        let solve =
+            |s: &_| Ok(Described::new(pipeline::run_once(data, Goal::Graph, s)?, s, Estimator::L0));
+        run_watched(py, options, solve)?.fields(py)
     }
 
     #[pyfunction]
     fn path<'py>(py: Python<'py>, input: Input<'py>, options: Options) -> PyResult<Vec<Dict<'py>>> {
         let (data, grid) = (input.data(), options.grid.clone());
-        let fits = run_watched(py, options, |s| pipeline::run(data, Goal::Path(&grid), s))?;
-        fits.into_iter().map(|fit| fit_fields(py, fit)).collect()
+        let fits: Vec<_> = run_watched(py, options, |s| {
+            let fits = pipeline::run(data, Goal::Path(&grid), s)?;
+            Ok(fits.into_iter().map(|fit| Described::new(fit, s, Estimator::Path)).collect())
+        })?;
+        fits.into_iter().map(|fit| fit.fields(py)).collect()
     }
 
     #[pyfunction]
@@ -73,7 +84,10 @@ mod extension {
     ) -> PyResult<Dict<'py>> {
         let (py, covariance) = (covariance.py(), covariance.as_array());
         let edges = pairs(edges.as_array());
-        fit_fields(py, run_watched(py, options, |s| crate::fit_graph(covariance, &edges, s))?)
+        let solve = |s: &_| {
+            Ok(Described::new(crate::fit_graph(covariance, &edges, s)?, s, Estimator::KnownGraph))
+        };
+        run_watched(py, options, solve)?.fields(py)
     }
 
     #[pyfunction]
@@ -84,8 +98,11 @@ mod extension {
         options: Options,
     ) -> PyResult<Dict<'py>> {
         let (py, covariance) = (covariance.py(), covariance.as_array());
-        let solve = |settings: &_| crate::solve_l1(covariance, alpha, penalize_diagonal, settings);
-        fit_fields(py, run_watched(py, options, solve)?)
+        let solve = |s: &_| {
+            let fit = crate::solve_l1(covariance, alpha, penalize_diagonal, s)?;
+            Ok(Described::new(fit, s, Estimator::Lasso))
+        };
+        run_watched(py, options, solve)?.fields(py)
     }
 
     #[pyfunction]

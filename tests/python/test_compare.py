@@ -131,3 +131,41 @@ def test_wrong_input_is_named():
         l0.compare(A[["v0"]], A[["v0"]])
     with pytest.warns(l0.DataWarning, match=r"no p-value can be below 0\.1"):
         l0.compare(A, A, n_permutations=9)
+
+
+def test_subjects_change_sides_whole():
+    """Subjects differ, and the two sides do not: rows are then no evidence of their own."""
+    rng = np.random.default_rng(0)
+
+    def make(_):
+        sides = rng.standard_normal((2, 6, 100, 2))
+        sides[..., 1] += rng.uniform(-1, 1, (2, 6, 1)) * sides[..., 0]
+        return sides.reshape(2, 600, 2)
+
+    subjects = np.repeat(list("abcdef"), 100)
+    assert rejected(make, 12, groups=(subjects, subjects), checks=False) <= 2
+    assert rejected(make, 12, checks=False) >= 5
+
+
+@pytest.mark.filterwarnings("ignore::l0precision.AssumptionWarning")
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"correlation": "polychoric"},
+        {"ar_order": 1, "tails": "student"},
+        {"fdr": 0.05, "covariates": (np.arange(400) % 7,) * 2},
+        {"sample_weight": {"A": 1 + np.arange(400) % 2, "B": None}},
+        dict.fromkeys(["n_factors", "tails", "ar_order", "correlation", "missing"], "auto"),
+    ],
+)
+def test_the_remedies_keep_the_difference(settings):
+    A, B = (np.round(table).clip(-2, 2) for table in (chain(p=4), flipped(chain(p=4, seed=2))))
+    if "correlation" not in settings:
+        A, B = chain(p=4), flipped(chain(p=4, seed=2))
+    table = l0.compare(
+        A, B, n_permutations=19, random_state=0, verbose=False, **settings
+    ).to_frame()
+    assert (table.source[0], table.target[0], table.p_value[0]) == (2, 3, 0.05)
+    assert table.difference[0] > 0.8
+    fits = l0.fit_groups({"A": A, "B": B}, verbose=False, **settings)
+    assert fits["A"].partial_correlation[2, 3] > 0.4 > -0.4 > fits["B"].partial_correlation[2, 3]

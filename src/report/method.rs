@@ -1,0 +1,113 @@
+//! How a fit was made, as a paragraph for a paper. Only steps that were taken are named.
+
+use crate::io::count;
+use crate::{Correlation, Fit, Method, Missing, Notice, Settings};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Estimator {
+    L0,
+    /// One of the fits of a path.
+    Path,
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
+    KnownGraph,
+    #[cfg_attr(not(feature = "python"), allow(dead_code))]
+    Lasso,
+}
+
+pub(crate) fn describe(fit: &Fit, settings: &Settings, estimator: Estimator) -> String {
+    let mut sentences = vec![opening(fit, settings, estimator)];
+    sentences.extend(preparation(fit, settings));
+    sentences.extend(penalty(fit, settings, estimator));
+    if fit.ridge > 0.0 {
+        let ridge = fit.ridge;
+        sentences.push(format!("A ridge of {ridge} times each variance was added to the diagonal"));
+    }
+    if !fit.converged() {
+        sentences.push("The solver stopped before it had converged".into());
+    }
+    let edges = count(fit.precision.upper().len(), "edge");
+    sentences.push(format!("The graph has {edges}, whose weights are partial correlations"));
+    sentences.join(". ") + "."
+}
+
+fn opening(fit: &Fit, settings: &Settings, estimator: Estimator) -> String {
+    const L0: &str = "l0-penalised maximum likelihood (the objective of Marjanovic and Hero)";
+    let how = match (estimator, settings.method) {
+        (Estimator::KnownGraph, _) => "maximum likelihood on a given graph".into(),
+        (Estimator::Lasso, _) => "the graphical lasso".into(),
+        (_, Method::Search) => format!("{L0}, with a local search over graphs"),
+        (_, Method::Paper) => format!("{L0}, with their coordinate descent"),
+    };
+    let source = if fit.location.is_some() { "" } else { " from their covariance matrix" };
+    let size = fit.n_samples.map_or(String::new(), |n| format!(" (effective sample size {n})"));
+    format!(
+        "A Gaussian graphical model of {}{size} was estimated{source} in l0precision {} by {how}",
+        count(fit.columns.len(), "variable"),
+        env!("CARGO_PKG_VERSION")
+    )
+}
+
+fn preparation(fit: &Fit, settings: &Settings) -> Vec<String> {
+    let model = &fit.model;
+    let (order, n_factors) = (model.ar_coefficients.ncols(), model.loadings.ncols());
+    let correlation = match model.correlation {
+        Correlation::Spearman => "Spearman's rho, transformed to the normal scale".into(),
+        Correlation::Kendall => "Kendall's tau, transformed to the normal scale".into(),
+        Correlation::Nonparanormal => "those of normal scores (the nonparanormal)".into(),
+        Correlation::Polychoric => format!(
+            "polychoric or polyserial for the {}",
+            count(model.ordinal.len(), "ordinal variable")
+        ),
+        _ => "Pearson's".to_string(),
+    };
+    let gaps = fit.notices.iter().find_map(|notice| match notice {
+        _ if model.missing == Missing::Em => None,
+        Notice::MissingValues { .. } => {
+            Some("Each correlation used the rows that have both variables".into())
+        }
+        Notice::DroppedSamples { n_dropped, .. } => {
+            Some(format!("Incomplete rows ({n_dropped}) were left out"))
+        }
+        _ => None,
+    });
+    let steps = [
+        model.compositional.then(|| "Rows were treated as compositions, through log ratios".into()),
+        settings.sample_weight.as_ref().map(|_| "Rows were weighted".into()),
+        settings.groups.as_ref().map(|_| "Each group of rows had its means removed".into()),
+        settings.covariates.as_ref().map(|_| "Covariates were regressed out".into()),
+        settings.assume_centered.then(|| "Means were taken as zero".into()),
+        (order > 0).then(|| {
+            format!("Each variable was replaced by the innovations of an AR({order}) model")
+        }),
+        fit.location.as_ref().map(|_| format!("Correlations were {correlation}")),
+        gaps,
+        (model.missing == Missing::Em).then(|| "Any missing values were handled by EM".into()),
+        model.degrees_of_freedom.map(|df| {
+            format!("Rows were weighted by a multivariate t model with {df:.1} degrees of freedom")
+        }),
+        (n_factors > 0)
+            .then(|| format!("The graph is conditional on {}", count(n_factors, "hidden factor"))),
+        (!model.choices.is_empty())
+            .then(|| format!("Chosen from the data: {}", model.choices.join("; "))),
+    ];
+    steps.into_iter().flatten().collect()
+}
+
+fn penalty(fit: &Fit, settings: &Settings, estimator: Estimator) -> Vec<String> {
+    let reason = match (estimator, settings.lam, settings.fdr) {
+        (Estimator::KnownGraph, ..) => return Vec::new(),
+        (Estimator::Path, ..) => ", one of a path of penalties".into(),
+        (Estimator::Lasso, ..) | (_, Some(_), None) => String::new(),
+        (_, _, Some(fdr)) => format!(", set for a false discovery rate of about {fdr}"),
+        (_, None, None) => {
+            format!(", at which the objective is the extended BIC with gamma = {}", settings.gamma)
+        }
+    };
+    // Three significant digits.
+    let lam: f64 = format!("{:.2e}", fit.lam).parse().unwrap_or(fit.lam);
+    let mut sentences = vec![format!("The penalty was {lam}{reason}")];
+    if settings.penalty_weights.is_some() {
+        sentences.push("It was multiplied by a weight for each pair".into());
+    }
+    sentences
+}

@@ -1,0 +1,143 @@
+"""The HTML page: what it says, and what it does in Chromium."""
+
+import html
+import json
+import pickle
+import re
+import shutil
+import subprocess
+import sys
+from base64 import b64decode
+from urllib.parse import unquote
+
+import numpy as np
+import pytest
+
+import l0precision as l0
+from cases import chain, named
+
+BROWSER = shutil.which("chromium")
+needs_browser = pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
+ODD_NAMES = ["</script><b>x", "<img src=x>", "{data} &amp; \\", "<!--<script>", 'é "😀"']
+# Added to a page, to use it and to say what is on it.
+DRIVER = """<script>
+const all = (selector) => [...document.querySelectorAll(selector)];
+const texts = (selector) => all(selector).map((found) => found.textContent);
+const enter = (id, value) => {
+  Object.assign(document.getElementById(id), { value }).dispatchEvent(new Event("input"));
+};
+const click = (selector, text) => all(selector)
+  .find((found) => found.textContent === text)
+  .dispatchEvent(new MouseEvent("click", { bubbles: true }));
+const seen = [];
+const look = () => seen.push({
+  nodes: texts("circle"), lines: all("line").length, labels: texts("svg text"),
+  listed: texts("#list .name"), rows: texts("tbody td:nth-child(3)"),
+  showing: texts("#showing")[0], markup: all("b, img").length,
+});
+STEPS
+document.body.textContent = `SEEN${btoa(encodeURIComponent(JSON.stringify(seen)))}SEEN`;
+</script>"""
+
+
+def visit(page, steps, folder):
+    path = folder / "page.html"
+    path.write_text(page + DRIVER.replace("STEPS", steps), "ascii")
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={folder / 'profile'}"]
+    shown = subprocess.run(
+        [BROWSER, *flags, "--window-size=1200,900", "--dump-dom", path.as_uri()],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        check=True,
+    )
+    return json.loads(unquote(b64decode(shown.stdout.split("SEEN")[1]).decode()))
+
+
+def part(page, name):
+    found = re.search(f'<(\\w+) id="{name}">(.*?)</\\1>', page, re.DOTALL)
+    return html.unescape(found[2])
+
+
+def test_the_method_states_what_was_done_and_nothing_else():
+    model = l0.GraphicalL0(gamma=1, correlation="spearman", checks=False).fit(chain())
+    method = part(pickle.loads(pickle.dumps(model)).to_html(), "method")
+    for fact in (
+        "8 variables",
+        "size 400",
+        "Spearman",
+        "gamma = 1",
+        f"{model.lam_:.3g}",
+        "7 edges",
+    ):
+        assert fact in method
+    assert not re.search("ridge|factor|missing|Pearson", method)
+    S = np.cov(chain().T)
+    assert "BIC" not in part(l0.solve(S, 0.1).to_html(), "method")
+    assert "graphical lasso" in part(l0.solve_l1(S, 0.1).to_html(), "method")
+    assert "given graph" in part(l0.fit_graph(S, np.eye(8, k=1)).to_html(), "method")
+
+
+def test_findings_and_chance_edges_are_on_a_page_that_fetches_nothing(tmp_path):
+    with pytest.warns(l0.AssumptionWarning) as caught:
+        fit = l0.GraphicalL0().fit(np.exp(chain(p=3))).result_
+    page = fit.to_html(tmp_path / "page.html", title="<é>")
+    assert (tmp_path / "page.html").read_text("ascii") == page
+    assert str(caught[0].message) in part(page, "cautions")
+    assert f"about {fit.expected_false_edges:.1f} edges" in part(page, "summary")
+    assert "://" not in page
+    assert "<é>" in html.unescape(page)
+    assert html.unescape(re.search('srcdoc="([^"]*)"', page._repr_html_())[1]) == page
+
+
+@pytest.mark.parametrize("command", ["fit", "path"])
+def test_the_command_writes_the_page(command, tmp_path):
+    named(chain(p=3)).to_csv(tmp_path / "in.csv", index=False)
+    arguments = [sys.executable, "-m", "l0precision", command, tmp_path / "in.csv", "--report"]
+    subprocess.run([*arguments, tmp_path / "out.html"], check=True, capture_output=True)
+    page = (tmp_path / "out.html").read_text("ascii")
+    assert json.loads(page.split('json">')[1].split("</script>")[0])["names"] == ["v0", "v1", "v2"]
+    assert "3 variables and 2 edges" in part(page, "summary")
+    refused = subprocess.run([*arguments, tmp_path / "in.csv"], capture_output=True, text=True)
+    assert (refused.returncode, "end in .html" in refused.stderr) == (2, True)
+
+
+@needs_browser
+def test_search_click_slider_and_sorting_with_names_that_look_like_markup(tmp_path):
+    samples = named(chain(p=5) * [1, -1, -1, -1, -1]).set_axis(ODD_NAMES, axis=1)
+    fit = l0.GraphicalL0().fit(samples).result_
+    partials = [edge.partial_correlation for edge in fit.edges]
+    steps = f"""look();
+        for (const twice of [1, 2]) click("th button", "Partial correlation");
+        look();
+        enter("threshold", {(abs(partials[1]) + abs(partials[2])) / 2}); look();
+        click("button", "Reset"); enter("search", "SCRIPT"); look();
+        click("circle", "<img src=x>"); look();"""
+    start, ascending, strong, found, clicked = visit(fit.to_html(), steps, tmp_path)
+    assert set(start["nodes"]) == set(start["labels"]) == set(start["listed"]) == set(ODD_NAMES)
+    assert (start["lines"], start["markup"]) == (4, 0)
+    for state, expected in ((start, partials), (ascending, sorted(partials))):
+        numbers = [float(text.replace("\N{MINUS SIGN}", "-")) for text in state["rows"]]
+        assert numbers == pytest.approx(expected, abs=6e-4)
+    assert strong["lines"] == len(strong["rows"]) == 2
+    assert set(found["listed"]) == {ODD_NAMES[0], ODD_NAMES[3]}
+    assert set(clicked["listed"]) == {ODD_NAMES[0], ODD_NAMES[2]}
+    assert len(clicked["rows"]) == 2
+
+
+@needs_browser
+def test_a_large_graph_shows_its_strongest_part_and_any_neighbourhood(tmp_path):
+    fit = l0.GraphicalL0(lam=0.1).fit(named(chain(200, 700))).result_
+    steps = 'look(); enter("search", "v345"); click("#list .name", "v345"); look();'
+    start, near = visit(fit.to_html(), steps, tmp_path)
+    assert start["showing"].startswith("The strongest part")
+    assert len(start["nodes"]) <= 200 == len(start["rows"])
+    assert set(fit.edges[0][:2]) <= set(start["nodes"])
+    assert set(near["listed"]) == {"v344", "v346"} < set(near["nodes"])
+
+
+@needs_browser
+def test_a_graph_without_edges_is_drawn(tmp_path):
+    (state,) = visit(l0.solve(np.eye(3), 0.1).to_html(), "look();", tmp_path)
+    assert (state["labels"], state["lines"]) == (["0", "1", "2"], 0)
