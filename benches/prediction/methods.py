@@ -14,7 +14,6 @@ from nonlinshrink import shrink_cov
 from sklearn.covariance import GraphicalLassoCV, LedoitWolf
 
 import l0precision as l0
-from l0precision._shrinkage import GraphShrinkage
 
 OURS = "GraphShrinkage"
 LASSO = "GraphicalLassoCV"
@@ -27,7 +26,7 @@ _COVARIANCES = {
     "Nonlinear shrinkage": shrink_cov,
     LASSO: lambda X: np.linalg.inv(GraphicalLassoCV().fit(X).precision_),
     "GraphicalL0": lambda X: l0.GraphicalL0(checks=False).fit(X).covariance_,
-    OURS: lambda X: GraphShrinkage(verbose=False).fit(X).covariance_,
+    OURS: lambda X: l0.GraphShrinkage(verbose=False).fit(X).covariance_,
 }
 
 

@@ -21,17 +21,13 @@ from sklearn.utils import estimator_checks
 
 import l0precision as l0
 from cases import chain, chain_pairs, named, pairs
-from l0precision._shrinkage import GraphShrinkage, weights
+from l0precision import GraphShrinkage
+from l0precision._shrinkage import weights
 from l0precision._shrinkage.targets import Targets
 from l0precision.datasets import make_precision, sample_gaussian
 from l0precision.metrics import kl_divergence
 
 X = chain()
-
-
-@pytest.fixture(autouse=True)
-def exported(monkeypatch):
-    monkeypatch.setattr(l0, "GraphShrinkage", GraphShrinkage, raising=False)
 
 
 def noise(n, p, seed=0):
@@ -70,7 +66,9 @@ def test_it_exposes_its_graph_and_weights():
     assert model.graph_.converged
     assert_allclose(model.graph_.covariance, l0.GraphicalL0().fit(X).covariance_, atol=0.05)
     assert max(model.weights_, key=model.weights_.get) == "graph"
-    assert sum(model.weights_.values()) == pytest.approx(1, abs=0.05)
+    inflation = np.mean(np.diag(model.covariance_) / X.var(axis=0))
+    assert sum(model.weights_.values()) == pytest.approx(inflation)
+    assert inflation == pytest.approx(1, abs=0.05)
     scale = np.sqrt(np.diag(model.precision_))
     partials = 2 * np.eye(8) - model.precision_ / np.outer(scale, scale)
     assert_allclose(model.partial_correlation_, partials)
@@ -80,10 +78,11 @@ def test_it_exposes_its_graph_and_weights():
 @pytest.mark.parametrize("share", [0, 0.3])
 def test_the_weights_maximise_the_held_out_likelihood(share, monkeypatch):
     monkeypatch.setattr(weights, "_SMALL_TABLE", 0)
+    monkeypatch.setattr(weights, "_INFLATION_KEPT", 1)
     monkeypatch.setattr(weights, "_TOL", 1e-9)
     dense = [np.cov(chain(12, 4, seed=seed).T) for seed in range(4)]
-    targets = Targets(*dense, np.ones(4), np.arange(1.0, 5))
-    matrices = np.array([*dense, np.eye(4), np.diag(targets.robust_diagonal)])
+    targets = Targets(*dense, np.ones(4), np.arange(1.0, 5), np.eye(4)[0])
+    matrices = np.array([*dense, *map(np.diag, targets[4:])])
     rows = holed(chain(12, 4, seed=9), share)
 
     def loss(logs):
@@ -91,7 +90,7 @@ def test_the_weights_maximise_the_held_out_likelihood(share, monkeypatch):
         return -log_densities(rows, np.zeros(4), blend).sum() - weights._PRIOR * logs.sum()
 
     found = weights.choose_weights([weights.Fold(targets, rows)], len(rows))
-    assert_allclose(found, np.exp(minimize(loss, np.full(6, -2.0)).x), rtol=0.01)
+    assert_allclose(found, np.exp(minimize(loss, np.full(7, -2.0)).x), rtol=0.01)
 
 
 @pytest.mark.parametrize("share", [0, 0.1])
@@ -132,6 +131,8 @@ def test_missing_values_are_integrated_out_of_scores():
     densities = log_densities(new, model.location_, model.covariance_)
     at_centre = log_densities(0 * new + model.location_, model.location_, model.covariance_)
     assert model.score(new) == pytest.approx(densities.mean())
+    counts = np.arange(40)
+    assert model.score(new, sample_weight=counts) == pytest.approx(densities @ counts / sum(counts))
     assert_allclose(model.mahalanobis(new), 2 * (at_centre - densities), atol=1e-9)
 
 
@@ -139,10 +140,15 @@ def test_values_that_are_missing_at_random_leave_no_bias():
     whole = chain(1500, 4)
     samples = whole.copy()
     samples[whole[:, 0] < 0, 1] = np.nan
-    model = GraphShrinkage().fit(samples)
+    model = GraphShrinkage(cv=5).fit(samples)
     assert np.nanmean(samples[:, 1]) > 0.25
-    assert_allclose(model.location_, whole.mean(axis=0), atol=0.1)
-    assert_allclose(model.covariance_, np.cov(whole.T), atol=0.12)
+    # With gaps in one column, the maximum-likelihood estimate comes from its regression.
+    seen, others = ~np.isnan(samples[:, 1]), np.column_stack([np.ones(1500), whole[:, [0, 2, 3]]])
+    slopes, squares = np.linalg.lstsq(others[seen], whole[seen, 1], rcond=None)[:2]
+    samples[:, 1] = others @ slopes
+    expected = np.cov(samples.T) + np.diag([0, squares[0] / seen.sum(), 0, 0])
+    assert_allclose(model.location_, samples.mean(axis=0), atol=0.06)
+    assert_allclose(model.covariance_, expected, atol=0.08)
 
 
 def test_by_default_a_time_series_is_not_scored_on_its_neighbours():
@@ -184,7 +190,7 @@ AWKWARD = {
 @pytest.mark.parametrize("centered", [False, True])
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_samples_give_a_definite_matrix_and_no_warning(name, centered):
-    model = GraphShrinkage(assume_centered=centered).fit(AWKWARD[name])
+    model = GraphShrinkage(assume_centered=centered, verbose=False).fit(AWKWARD[name])
     assert_definite(model)
     assert np.isfinite(model.score(AWKWARD[name]))
 
@@ -200,6 +206,15 @@ def test_one_wild_value_has_a_bounded_effect_on_other_columns():
     samples[5, 0] = 1e9
     ratios = np.diag(GraphShrinkage().fit(samples).covariance_) / samples.var(axis=0)
     assert ratios.max() < 1.5
+
+
+def test_rare_values_inflate_their_own_columns_and_leave_the_rest():
+    rare = np.zeros((400, 6))
+    rare[np.arange(18) * 22, np.arange(18) % 6] = np.repeat([1, 3, 9], 6)
+    samples = np.column_stack([X, rare])
+    ratios = np.diag(GraphShrinkage().fit(samples).covariance_) / samples.var(axis=0)
+    assert ratios[:8].max() < 1.15
+    assert ratios[8:].min() > 1.25
 
 
 def test_a_constant_column_keeps_its_place_and_changes_nothing_else():

@@ -24,7 +24,7 @@ _LEAST_ROWS = 3
 
 
 class Blend(NamedTuple):
-    """On the columns that vary, in the samples' units."""
+    """On the columns that vary, in the samples' units. `weights` are of targets of one size."""
 
     location: Floats
     covariance: Floats
@@ -57,7 +57,7 @@ def fit_blend(
     location = whole.centre + whole.scale * moments.mean
     covariance = targets.blend(weights) * np.outer(whole.scale, whole.scale)
     graph = dataclasses.replace(graph, columns=whole.columns, location=location)
-    return Blend(location, (covariance + covariance.T) / 2, weights, graph)
+    return Blend(location, (covariance + covariance.T) / 2, weights * targets.sizes(), graph)
 
 
 def _rung(samples: Floats, options: dict[str, Any], split: Split) -> int | None:

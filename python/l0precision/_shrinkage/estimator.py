@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base import Estimator
 from .._fit import Fit
-from .._inputs import Floats, MatrixLike, Names, names_of
+from .._inputs import Floats, MatrixLike, Names, names_of, row_arguments
 from .._routing import RoutesGroups
 from .._stored import public
 from .._threads import thread_count
@@ -32,16 +32,16 @@ _NAMES_IN_A_WARNING = 5
 class GraphShrinkage(RoutesGroups, Estimator):
     """A covariance matrix for prediction: the samples' own, shrunk toward their graph's.
 
-    It is a weighted sum of the sample covariance matrix and of five steadier ones, with the weights
+    It is a weighted sum of the sample covariance matrix and of six steadier ones, with the weights
     that predict held-out rows best. It is dense and positive definite, does not depend on the
     variables' units, and takes missing values. To find the graph itself, use `GraphicalL0`.
 
     Parameters
     ----------
     cv : int, splitter or iterable of (train, test), optional
-        As everywhere in scikit-learn. By default 5 folds of runs of neighbouring rows, which are
-        longer the more the rows are autocorrelated. With `groups`, the default and a number hold
-        out whole groups.
+        As everywhere in scikit-learn. By default 5 folds (up to 20 with few variables) of runs of
+        neighbouring rows, which are longer the more the rows are autocorrelated. With `groups`,
+        the default and a number hold out whole groups.
     assume_centered : bool
         Take the mean as zero.
     n_jobs : int, optional
@@ -59,9 +59,11 @@ class GraphShrinkage(RoutesGroups, Estimator):
     location_ : ndarray of shape (p,)
     weights_ : dict of float
         Of "sample"; "graph", the l0 fit; "lasso", a graphical lasso; "factors", a few principal
-        components and a graphical lasso of the rest; "diagonal", the variances; and
-        "robust_diagonal", the variances from mean absolute deviations. Their sum exceeds 1 where
-        new rows vary more than the fitted ones.
+        components and a graphical lasso of the rest; "diagonal", the variances;
+        "robust_diagonal", the variances from mean absolute deviations; and "rare_values", the
+        variances of the columns in which a few rows hold most of it. Each is what its target
+        adds to a variance, over the sample's, on average. Their sum exceeds 1 where new rows vary
+        more than the fitted ones.
     graph_ : Fit
         The l0 fit that it shrinks toward, in which outlying rows count for less.
         `edges_`, `sparse_precision_`, `to_frame` and `to_networkx` are those of this fit.
@@ -133,11 +135,14 @@ class GraphShrinkage(RoutesGroups, Estimator):
         np.fill_diagonal(partials, 1)
         return partials
 
-    def score(self, X_test: MatrixLike, y: object = None) -> float:
+    def score(self, X_test: MatrixLike, y: object = None, sample_weight: Any = None) -> float:
         """The mean Gaussian log-likelihood of samples. Missing values are integrated out."""
-        work = partial(_deviance_and_size, self.precision_, self.location_, self._log_det)
-        deviance, n = np.sum(self._by_block(X_test, work), axis=0)
-        return float(-deviance / (2 * n))
+        work = partial(_log_densities, self.precision_, self.location_, self._log_det)
+        densities = np.concatenate(self._by_block(X_test, work))
+        weights = row_arguments(len(densities), sample_weight, None, None)["sample_weight"]
+        if weights is not None and not (weights.min() >= 0 and weights.sum() > 0):
+            raise ValueError("sample_weight must not be negative, nor zero in every row")
+        return float(np.average(densities, weights=weights))
 
     def mahalanobis(self, X: MatrixLike) -> Floats:
         """The squared Mahalanobis distance of each sample, over the values that it has."""
@@ -166,12 +171,11 @@ def _with_constants(
     return location, covariance, [("data", text)]
 
 
-def _deviance_and_size(
-    precision: Floats, location: Floats, log_det: float, samples: Floats
-) -> tuple[float, int]:
+def _log_densities(precision: Floats, location: Floats, log_det: float, samples: Floats) -> Floats:
     gaps = Gaps(samples)
-    deviance = gaps.complete(samples - location, precision).deviance(log_det, len(samples))
-    return deviance + np.count_nonzero(~gaps.is_missing) * np.log(2 * np.pi), len(samples)
+    done = gaps.complete(samples - location, precision)
+    constants = np.count_nonzero(~gaps.is_missing, axis=1) * np.log(2 * np.pi)
+    return np.asarray(-(done.distances + log_det + done.log_dets + constants) / 2)
 
 
 def _distances(precision: Floats, location: Floats, samples: Floats) -> Floats:

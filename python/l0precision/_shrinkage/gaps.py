@@ -20,8 +20,8 @@ class Completion(NamedTuple):
     gradients: Floats
     # The sum of the rows' conditional covariance matrices, or None if nothing is missing.
     uncertainty: Floats | None
-    # The sum of the log determinants of the precision matrix on each row's missing values.
-    log_det: float
+    # The log determinant of the precision matrix on each row's missing values.
+    log_dets: Floats
 
     @property
     def distances(self) -> Floats:
@@ -30,7 +30,7 @@ class Completion(NamedTuple):
 
     def deviance(self, log_det: float, n_rows: int) -> float:
         """-2 log-likelihood of the observed values but for 2 pi, given the covariance's log det."""
-        return float(n_rows * log_det + self.log_det + self.distances.sum())
+        return float(n_rows * log_det + self.log_dets.sum() + self.distances.sum())
 
 
 class Gaps:
@@ -45,19 +45,20 @@ class Gaps:
 
     def complete(self, rows: Floats, precision: Floats) -> Completion:
         """`rows` may hold anything in the gaps."""
+        log_dets = np.zeros(len(rows))
         if not self:
-            return Completion(rows, rows @ precision, None, 0.0)
+            return Completion(rows, rows @ precision, None, log_dets)
         rows = np.where(self.is_missing, 0.0, rows)
-        pull, uncertainty, log_det = rows @ precision, np.zeros(precision.size), 0.0
+        pull, uncertainty = rows @ precision, np.zeros(precision.size)
         for members, columns in self._batches:
             places = columns[:, :, None] * len(precision) + columns[:, None, :]
             blocks, cells = precision.take(places), (members[:, :, None], columns[:, None, :])
             covariances, repeats = np.linalg.inv(blocks), members.shape[1]
             rows[cells] = -pull[cells] @ covariances
             np.add.at(uncertainty, places.ravel(), repeats * covariances.ravel())
-            log_det += repeats * np.linalg.slogdet(blocks)[1].sum()
+            log_dets[members] = np.linalg.slogdet(blocks)[1][:, None]
         square = uncertainty.reshape(precision.shape)
-        return Completion(rows, rows @ precision, (square + square.T) / 2, log_det)
+        return Completion(rows, rows @ precision, (square + square.T) / 2, log_dets)
 
 
 def _batches(is_missing: NDArray[np.bool_]) -> Iterator[tuple[Integers, Integers]]:

@@ -12,6 +12,9 @@ from .._inputs import Floats, Integers, row_arguments
 Split: TypeAlias = tuple[Integers, Integers]
 
 _FOLDS = 5
+# More folds give steadier weights, and cost little with few variables: this over p, up to the most.
+_FOLDS_BY_VARIABLES = 400
+_MOST_FOLDS = 20
 # A run's length in independent rows. Shorter runs score a time series on its own neighbours, and
 # longer ones shrink a sorted table too much.
 _RUN = 1.5
@@ -28,7 +31,7 @@ def make_splits(cv: Any, samples: Floats, standard: Floats, y: Any, groups: Any)
             raise ValueError("groups has one label only, so no group can be held out; leave it out")
         cv = GroupKFold(cv or min(_FOLDS, n_groups))
     if cv is None:
-        return _dealt_runs(n, _RUN * _memory(standard))
+        return _dealt_runs(n, standard.shape[1], _RUN * _memory(standard))
     rows = np.arange(n)
     try:
         splits = [(rows[a], rows[b]) for a, b in check_cv(cv).split(samples, y, groups)]
@@ -41,9 +44,10 @@ def make_splits(cv: Any, samples: Floats, standard: Floats, y: Any, groups: Any)
     return splits
 
 
-def _dealt_runs(n: int, length: float) -> list[Split]:
+def _dealt_runs(n: int, p: int, length: float) -> list[Split]:
     """Runs of neighbouring rows, dealt to the folds in turn, so each sees all of a sorted table."""
-    n_folds = min(_FOLDS, n)
+    affordable = min(_FOLDS_BY_VARIABLES // p, _MOST_FOLDS, int(n / length))
+    n_folds = min(max(affordable, _FOLDS), n)
     n_runs = n_folds * max(1, int(n / (n_folds * length)))
     folds = np.arange(n) * n_runs // n % n_folds
     return [(np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(n_folds)]

@@ -25,7 +25,7 @@ _ROWS_FOR_A_FACTOR = 5
 
 
 class Targets(NamedTuple):
-    """The last two are diagonal, and held as vectors."""
+    """The last three are diagonal, and held as vectors."""
 
     sample: Floats
     graph: Floats
@@ -33,6 +33,7 @@ class Targets(NamedTuple):
     factors: Floats
     diagonal: Floats
     robust_diagonal: Floats
+    rare_values: Floats
 
     def blend(self, weights: Floats) -> Floats:
         total = np.zeros_like(self.sample)
@@ -42,6 +43,11 @@ class Targets(NamedTuple):
             else:
                 total.flat[:: len(total) + 1] += weight * target
         return total
+
+    def sizes(self) -> Floats:
+        """Each one's variances as a share of the sample's, on average."""
+        variances = [target.diagonal() if target.ndim == 2 else target for target in self]
+        return np.asarray(np.mean(np.array(variances) / self.diagonal, axis=1))
 
 
 def make_targets(
@@ -70,6 +76,8 @@ def make_targets(
         factors=common + _lasso(scatter - common, n, prices, n_threads),
         diagonal=sample.diagonal().copy(),
         robust_diagonal=np.pi / 2 * deviations**2,
+        # Near 1 if one row holds all of a column's variance, and near 0 if many share it.
+        rare_values=np.square(np.square(moments.rows)).mean(axis=0) / n / sample.diagonal(),
     )
     return targets, graph
 

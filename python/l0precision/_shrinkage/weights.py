@@ -26,6 +26,10 @@ _PRIOR = 0.1
 _SMALL_TABLE = 2000
 # That ridge is this over n, but at most this times the chosen one, since collinear data needs none.
 _PLAIN_RIDGE = 3
+# Where the dense targets' weights sum to more than 1, the sum is raised to this power. A few
+# outlying rows decide it, and the fit to all the rows needs less of it than the folds do.
+_INFLATION_KEPT = 0.6
+_DENSE = slice(Targets._fields.index("diagonal"))
 # Added to the diagonal's weight, so that collinear columns still give an invertible matrix.
 _FLOOR = 1e-8 * _only("diagonal")
 # In deviance for each row and variable.
@@ -98,6 +102,8 @@ def choose_weights(folds: Sequence[Fold], n_samples: int) -> Floats:
 
 
 def _steadied(weights: Floats, n: int, p: int) -> Floats:
+    weights = weights.copy()
+    weights[_DENSE] /= max(weights[_DENSE].sum(), 1) ** (1 - _INFLATION_KEPT)
     ridge = _PLAIN_RIDGE * min(1 / n, weights[Targets._fields.index("diagonal")])
     share = _SMALL_TABLE / (_SMALL_TABLE + n * p**2)
     return np.asarray((1 - share) * weights + share * (_only("sample") + ridge * _only("diagonal")))
