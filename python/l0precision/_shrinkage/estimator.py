@@ -133,7 +133,7 @@ class GraphShrinkage(RoutesGroups, Estimator):
         scale = np.sqrt(self.precision_.diagonal())
         partials = -self.precision_ / np.outer(scale, scale)
         np.fill_diagonal(partials, 1)
-        return partials
+        return np.asarray(partials)
 
     def score(self, X_test: MatrixLike, y: object = None, sample_weight: Any = None) -> float:
         """The mean Gaussian log-likelihood of samples. Missing values are integrated out."""

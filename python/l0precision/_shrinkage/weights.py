@@ -48,7 +48,7 @@ class Fold:
         self.targets, self.n_rows = targets, len(rows)
         if len(rows) > rows.shape[1] and not np.isnan(rows).any():
             # Fewer rows with the same sums of products.
-            rows = np.linalg.qr(rows, mode="r")
+            rows = np.asarray(np.linalg.qr(rows, mode="r"))
         self._rows, self._gaps = rows, Gaps(rows)
 
     def expand(self, weights: Floats) -> tuple[float, Floats, Floats]:
