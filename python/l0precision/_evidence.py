@@ -49,7 +49,10 @@ def _solve(samples: Floats, options: dict[str, Any]) -> tuple[Fit, Floats, Float
     fit = Fit(_names=None, **_core.solve(Samples(samples), options))
     covariance, multipliers = fit.solved_covariance, fit.solved_weights
     if covariance is None:
+        assert fit.location is not None
         centred = fit._kept(samples) - fit.location
+        # A plain fit to rows with gaps is one that left those rows out.
+        centred = centred[~np.isnan(centred).any(axis=1)]
         covariance = centred.T @ centred
     deviations = np.sqrt(covariance.diagonal()).clip(np.finfo(float).tiny ** 0.5)
     correlations = covariance / np.outer(deviations, deviations)

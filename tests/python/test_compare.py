@@ -74,6 +74,15 @@ def test_a_column_that_one_group_mostly_lacks_is_no_difference():
     assert rejected(make, 15) <= 2
 
 
+@pytest.mark.filterwarnings("ignore::l0precision.DataWarning")
+@pytest.mark.parametrize("missing", ["pairwise", "drop", "em"])
+def test_gaps_do_not_hide_a_difference(missing):
+    A, B = chain(200, 3), flipped(chain(200, 3, seed=2))
+    A[::7, 1] = B[::5, 2] = np.nan
+    result = l0.compare(A, B, n_permutations=19, random_state=0, missing=missing, verbose=False)
+    assert (1, 2) in differing(result)
+
+
 def test_pairing_shows_a_change_too_small_for_independent_groups():
     before = named(chain(200, 4))
     after = before.assign(v3=before.v3 + 0.1 * before.v2).sample(frac=1, random_state=0)
