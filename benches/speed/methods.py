@@ -27,6 +27,12 @@ def l0precision(X: np.ndarray, n_threads: int | None = None) -> Run:
     return lambda: GraphicalL0(n_threads=n_threads).fit(X).sparse_precision_
 
 
+def l0precision_auto(X: np.ndarray) -> Run:
+    from l0precision import GraphicalL0
+
+    return lambda: GraphicalL0.auto().fit(X).sparse_precision_
+
+
 def l0precision_path(X: np.ndarray) -> Run:
     from l0precision import path
 
@@ -96,6 +102,7 @@ def product(X: np.ndarray) -> Run:
 METHODS: dict[str, Callable[[np.ndarray], Run]] = {
     "l0precision": l0precision,
     "l0precision, one thread": partial(l0precision, n_threads=1),
+    "l0precision auto": l0precision_auto,
     "l0precision solve": l0precision_solve,
     "l0precision path": l0precision_path,
     "X.T @ X": product,

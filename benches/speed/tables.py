@@ -71,7 +71,7 @@ def against(bench: Bench, lassos: dict[str, float]) -> None:
 
 
 def headline(bench: Bench) -> None:
-    against(bench, FAST_LASSOS)
+    against(bench, {"l0precision auto": OWN_LIMIT} | FAST_LASSOS)
 
 
 def slow_peers(bench: Bench) -> None:

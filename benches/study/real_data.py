@@ -1,14 +1,12 @@
-"""l0 on real data: objectives, held-out likelihood against GraphicalLassoCV, and a known network.
+"""The objectives of both methods on real data, and a known network.
 
-FOLDER holds the CSV files that docs/study.md lists. The tables are printed as Markdown.
+FOLDER holds the CSV files that docs/results.md lists. The tables are printed as Markdown.
 """
 
 import argparse
 import multiprocessing
-import time
 import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,38 +14,24 @@ import numpy as np
 import pandas as pd
 from sklearn.covariance import GraphicalLassoCV
 from sklearn.datasets import load_breast_cancer
-from sklearn.model_selection import KFold
 from tables import table
 
-from l0precision import GraphicalL0, GraphicalL0CV, bootstrap, metrics
+from l0precision import GraphicalL0, metrics
 
 # The number of leading columns to use, where not all.
 FOR_OBJECTIVES = dict.fromkeys(
     ["marks", "wine_red", "sachs", "bfi", "fmri_nitime", "isoprenoid", "breast_cancer"]
 ) | {"stock_logreturns": None, "riboflavin": 1000}
-FOR_PREDICTION = dict.fromkeys(["wine_red", "sachs", "bfi", "fmri_nitime", "isoprenoid"]) | {
-    "stock_logreturns": 100,
-    "riboflavin": 100,
-}
-PREDICTORS = {
-    "GraphicalL0": GraphicalL0().fit,
-    "Bootstrap average": partial(
-        bootstrap, n_resamples=20, subsample=0.5, ridge=0.05, random_state=0, verbose=False
-    ),
-    "GraphicalL0CV": GraphicalL0CV(verbose=False).fit,
-    "GraphicalLassoCV": GraphicalLassoCV().fit,
-}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     parser.add_argument("--limit", type=float, default=300, help="seconds for a fit (300)")
-    parser.add_argument("--only", choices=["objectives", "prediction", "network"])
+    parser.add_argument("--only", choices=["objectives", "network"])
     options = parser.parse_args()
     sections = {
         "objectives": (["Data", "n x p", "lam", "Paper's algorithm", "Search"], objectives),
-        "prediction": (["Data", "n x p", *PREDICTORS, "Worst gap", "Times faster"], prediction),
         "network": (["Values", "Method", "Edges", "True", "F1", "True among strongest"], network),
     }
     with Worker(options.limit) as worker:
@@ -107,34 +91,6 @@ def objectives(folder: Path, worker: Worker) -> Iterator[list[str]]:
         yield [name, "{} x {}".format(*X.shape), lam, *map(cell, models)]
 
 
-def predict(fit: Callable[[Any], Any], train: Any, test: Any) -> tuple[float, int, float]:
-    """The log-likelihood of a held-out sample, the edges, and the seconds that the fit took."""
-    start = time.perf_counter()
-    model = fit(standardised(train, train))
-    seconds = time.perf_counter() - start
-    precision = model.precision_ if hasattr(model, "precision_") else model.precision
-    return model.score(standardised(test, train)), np.count_nonzero(np.triu(precision, 1)), seconds
-
-
-def prediction(folder: Path, worker: Worker) -> Iterator[list[str]]:
-    """Means over three folds. The last two columns set GraphicalL0CV against GraphicalLassoCV."""
-
-    def by_fold(fit: Callable[[Any], Any], X: Any) -> Any:
-        folds = KFold(3, shuffle=True, random_state=0).split(X)
-        found = [worker.run(predict, fit, X[train], X[test]) for train, test in folds]
-        return np.array([own or (np.nan,) * 3 for own in found]).T
-
-    for name, n_columns in FOR_PREDICTION.items():
-        X = load(folder, name, n_columns)
-        *_, ours, peer = outcomes = [by_fold(fit, X) for fit in PREDICTORS.values()]
-        means = [
-            "timed out" if np.isnan(scores).any() else f"{scores.mean():.2f} ({edges.mean():.0f})"
-            for scores, edges, _ in outcomes
-        ]
-        gap, speed = np.min(ours[0] - peer[0]), peer[2].sum() / ours[2].sum()
-        yield [name, "{} x {}".format(*X.shape), *means, f"{gap:.2f}", f"{speed:.1f}"]
-
-
 def network(folder: Path, worker: Worker) -> Iterator[list[str]]:
     """Sachs et al.'s consensus edges: among all that are found, and among as many as there are."""
     frame = pd.read_csv(folder / "sachs.csv")
@@ -144,15 +100,16 @@ def network(folder: Path, worker: Worker) -> Iterator[list[str]]:
         truth[i, j] = truth[j, i] = True
     upper = np.triu_indices(len(truth), 1)
     is_true = truth[upper]
+    estimators = {
+        "GraphicalL0()": GraphicalL0(),
+        "GraphicalL0.auto()": GraphicalL0.auto(),
+        "GraphicalLassoCV()": GraphicalLassoCV(),
+    }
     for values, X in {"raw": frame.to_numpy(), "log": np.log(frame.to_numpy())}.items():
-        for estimator in (
-            GraphicalL0(),
-            GraphicalL0(correlation="nonparanormal"),
-            GraphicalLassoCV(),
-        ):
+        for name, estimator in estimators.items():
             model = worker.run(estimator.fit, standardised(X, X))
             if model is None:
-                yield [values, repr(estimator), "timed out", "", "", ""]
+                yield [values, name, "timed out", "", "", ""]
                 continue
             scale = np.sqrt(np.diag(model.precision_))
             strength = np.abs(model.precision_ / np.outer(scale, scale))[upper]
@@ -161,7 +118,7 @@ def network(folder: Path, worker: Worker) -> Iterator[list[str]]:
             f1, hits = metrics.f1_score(truth, model.precision_), (is_true & found)[strongest].sum()
             yield [
                 values,
-                repr(estimator),
+                name,
                 *map(str, counts),
                 f"{f1:.2f}",
                 f"{hits} of {is_true.sum()}",

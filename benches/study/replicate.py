@@ -34,6 +34,7 @@ def run(cell: Cell, replicate: int, n_penalties: int) -> dict[str, Any]:
     """For each method its `curve` over the penalties, and the entries of its oracle estimate."""
     warnings.simplefilter("ignore", l0.ConvergenceWarning)
     warnings.simplefilter("ignore", l0.RidgeWarning)
+    warnings.simplefilter("ignore", l0.AssumptionWarning)
     truth, S = cell.truth(), cell.covariance(replicate)
     true_covariance = np.linalg.inv(truth)
     result: dict[str, Any] = {}
