@@ -6,6 +6,7 @@ mod report;
 mod results;
 mod run;
 mod settings;
+mod watch;
 
 use pyo3::prelude::*;
 
@@ -21,8 +22,9 @@ mod extension {
     use super::matrices::{Input, Symmetric, pairs};
     use super::report::Described;
     use super::results::{certificate_fields, outline_fields};
-    use super::run::{run, run_watched};
+    use super::run::run;
     use super::settings::Options;
+    use super::watch::run_watched;
     use crate::gaussian::Joint;
     use crate::linalg::with_threads;
     use crate::pipeline::{self, Goal};

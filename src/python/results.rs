@@ -5,7 +5,8 @@ use numpy::{IntoPyArray, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
-use super::run::{found, run};
+use super::run::run;
+use super::watch::found;
 use crate::api::value::{Spelled, Value};
 use crate::pipeline::Outline;
 use crate::{Certificate, Fit, Notice, SolvedFor};
