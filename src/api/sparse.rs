@@ -8,7 +8,7 @@ use ndarray::Array2;
 use super::variable::variable;
 use crate::Error;
 use crate::linalg::sparse::{Elimination, Factor, Inverse, SelectedInverse};
-use crate::linalg::{mirror_lower, require_memory};
+use crate::linalg::{mirror_lower, try_filled};
 
 /// A symmetric matrix, stored as its diagonal and its non-zero entries above the diagonal.
 #[derive(Debug, Clone, PartialEq)]
@@ -130,7 +130,7 @@ impl SparseSymmetric {
     fn dense_zeros(&self) -> Result<Array2<f64>, Error> {
         let p = self.size();
         let what = format!("a dense {p} x {p} matrix");
-        require_memory(&what, p as f64 * p as f64, "use the sparse precision matrix")?;
-        Ok(Array2::zeros((p, p)))
+        let zeros = try_filled(p.saturating_mul(p), 0.0, &what, "use the sparse precision matrix")?;
+        Ok(Array2::from_shape_vec((p, p), zeros).expect("p times p numbers"))
     }
 }

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::scope::Scope;
 use super::shape::Shape;
 use crate::moments::Table;
 
@@ -13,7 +14,7 @@ const SKEW_BY_CHANCE: f64 = 3.3;
 const REMEMBERS: f64 = 0.3;
 const MEMORY_BY_CHANCE: f64 = 4.5;
 /// Beyond this autocorrelation it wanders, as a price does.
-const WANDERS: f64 = 0.97;
+const WANDERS: f64 = 0.96;
 /// The share of one value from which an ordinal column, or any other, counts as mostly that.
 const RARE_ITEM: f64 = 0.9;
 const RARE_AMOUNT: f64 = 0.5;
@@ -30,9 +31,9 @@ pub(crate) fn are_many_ordinal(count: usize, p: usize) -> bool {
 pub(crate) struct Columns(Vec<Shape>);
 
 impl Columns {
-    pub fn of(table: &Table) -> Self {
-        let columns = (0..table.shape().1).into_par_iter().with_min_len(16);
-        Self(columns.map(|j| Shape::of(table.column(j), table.extent(j))).collect())
+    pub fn of(table: &Table, scope: Scope) -> Self {
+        let columns = (0..table.shape().1).into_par_iter().with_min_len(64);
+        Self(columns.map(|j| Shape::of(table.column(j), table.extent(j), scope)).collect())
     }
 
     pub fn select(&self, kept: &[usize]) -> Self {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use faer::Mat;
 
-use super::survey::spread;
 use crate::gaussian::trace;
 use crate::moments::{CorrelationMatrix, Moments};
 use crate::remedies::factors::{Factors, Keep, noise_edge};
@@ -27,9 +26,12 @@ const ROUNDS: usize = 2;
 
 /// The share of the variance that strong factors carry, and the variables that they drive most.
 /// `n` counts the independent Gaussian rows that the correlations are worth, but for their own noise.
-pub(super) fn factors(moments: &Moments, n: f64) -> Result<Option<(f64, Vec<usize>)>, Error> {
-    let (columns, monitor) = (spread(moments.scale.len()), &Monitor::default());
-    let p = columns.len();
+pub(super) fn factors(
+    moments: &Moments,
+    columns: &[usize],
+    n: f64,
+) -> Result<Option<(f64, Vec<usize>)>, Error> {
+    let (p, monitor) = (columns.len(), &Monitor::default());
     if p < LEAST_COLUMNS {
         return Ok(None);
     }
@@ -40,7 +42,7 @@ pub(super) fn factors(moments: &Moments, n: f64) -> Result<Option<(f64, Vec<usiz
     let matrix = Mat::from_fn(p, p, |a, b| moments.correlations.entry(columns[a], columns[b]));
     let part = Moments::of_correlations(CorrelationMatrix::Stored(Arc::new(matrix)), n);
     let tree = forest::precision(&part.correlations, monitor)?;
-    let mut factors = Factors::none(p);
+    let mut factors = Factors::rough(p);
     factors.update(&part, &tree, Keep::Exactly(1), monitor)?;
     if factors.strengths().iter().all(|&d| d < SUSPECT * noise_edge(p, n)) {
         return Ok(None);
@@ -63,7 +65,7 @@ pub(super) fn factors(moments: &Moments, n: f64) -> Result<Option<(f64, Vec<usiz
     factors.count = factors.strengths().iter().take_while(|&&d| d > least).count();
     let loadings = factors.loadings(&part.scale);
     let mut driven: Vec<(f64, usize)> =
-        loadings.rows().into_iter().map(|b| b.dot(&b)).zip(columns).collect();
+        loadings.rows().into_iter().map(|b| b.dot(&b)).zip(columns.iter().copied()).collect();
     driven.sort_by(|a, b| b.0.total_cmp(&a.0));
     let share = driven.iter().map(|entry| entry.0).sum::<f64>() / p as f64;
     let above_average = driven.iter().take_while(|entry| entry.0 >= share).map(|entry| entry.1);

@@ -3,6 +3,7 @@
 mod columns;
 mod hidden;
 mod report;
+mod scope;
 mod seen;
 mod shape;
 mod sums;
@@ -10,6 +11,7 @@ mod survey;
 
 pub(crate) use columns::{Columns, are_many_ordinal};
 pub(crate) use report::{Cured, Evidence, few_samples};
+pub(crate) use scope::Scope;
 pub(crate) use seen::Seen;
 pub(crate) use shape::n_levels;
 pub(crate) use sums::{among_neighbours, constant_total};

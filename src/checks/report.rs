@@ -1,8 +1,9 @@
 //! From evidence to findings. A flaw that another one explains is left unsaid, so that they are few.
 
 use super::columns::Columns;
+use super::scope::Scope;
 use super::seen::Seen;
-use super::survey::{Survey, spread};
+use super::survey::Survey;
 use super::{hidden, sums};
 use crate::api::face::Face;
 use crate::api::variable::list_up_to;
@@ -79,14 +80,17 @@ impl Evidence {
         let mut report = Report { moments, settings, findings: Vec::new() };
         let Some(n) = moments.n_samples else { return Ok(Vec::new()) };
         let noisier = evidence.map_or(1.0, |evidence| evidence.report(&mut report, cured));
-        let columns = spread(moments.scale.len());
+        let columns = evidence.map_or_else(
+            || Scope::Glance.columns(moments.scale.len()),
+            |evidence| evidence.treated.survey.columns.clone(),
+        );
         let sum = match evidence {
             _ if cured.sums => None,
             Some(evidence) if evidence.has_constant_total => {
                 Some((0..moments.scale.len()).collect())
             }
             Some(Self { treated: Seen { survey, .. }, .. }) => {
-                sums::among(survey.correlations.as_ref(), survey.n_rows() as f64 / survey.memory())
+                sums::among(survey.correlations.as_ref(), survey.n_rows() as f64 / survey.memory)
             }
             None => {
                 let entry = |a: usize, b: usize| moments.correlations.entry(columns[a], columns[b]);
@@ -106,7 +110,7 @@ impl Evidence {
         }
         if !cured.factors
             && !is_distorted
-            && let Some((share, driven)) = hidden::factors(moments, n / noisier)?
+            && let Some((share, driven)) = hidden::factors(moments, &columns, n / noisier)?
         {
             report.add(FindingKind::Factors, &driven, |names, face| format!(
                 "hidden factors carry {:.0}% of the variance (most in {names}), and many edges may only \
@@ -164,7 +168,7 @@ impl Evidence {
             }
         }
 
-        let (memory, remembering) = (survey.memory(), treated.remembering());
+        let (memory, remembering) = (survey.memory, treated.remembering());
         let has_memory = !cured.memory && (memory > MUCH_MEMORY || remembering.len() >= 2);
         let columns =
             if has_memory && remembering.is_empty() { treated.by_memory() } else { remembering };

@@ -1,6 +1,7 @@
 //! One look at a table.
 
 use super::columns::Columns;
+use super::scope::Scope;
 use super::survey::Survey;
 use crate::Error;
 use crate::moments::Table;
@@ -11,8 +12,9 @@ pub(crate) struct Seen {
 }
 
 impl Seen {
-    pub fn new(table: &Table) -> Result<Self, Error> {
-        let (columns, survey) = rayon::join(|| Columns::of(table), || Survey::new(table, false));
+    pub fn new(table: &Table, scope: Scope) -> Result<Self, Error> {
+        let (columns, survey) =
+            rayon::join(|| Columns::of(table, scope), || Survey::new(table, false, scope));
         Ok(Self { columns, survey: survey? })
     }
 

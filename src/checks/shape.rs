@@ -1,13 +1,11 @@
 //! How one column's values are spread.
 
-use std::ops::Range;
+use std::borrow::Cow;
 
-use crate::linalg::{dot, vectorized};
-use crate::moments::{Extent, standardize};
+use super::scope::Scope;
+use crate::linalg::vectorized;
+use crate::moments::Extent;
 
-/// A long table is judged on this many stretches of this many rows, spread evenly.
-const STRETCHES: usize = 8;
-const STRETCH: usize = 128;
 /// The most levels of a column that is taken as ordinal, as in qgraph, and the rows that each needs.
 const ORDINAL_LEVELS: usize = 7;
 const ROWS_PER_LEVEL: usize = 3;
@@ -43,19 +41,48 @@ pub(super) struct Shape {
     pub gross: Option<(f64, bool)>,
 }
 
-/// The stretches of `n` rows that are looked at.
-pub(super) fn stretches(n: usize) -> Vec<Range<usize>> {
-    let (count, length) = if n <= STRETCHES * STRETCH { (1, n) } else { (STRETCHES, STRETCH) };
-    (0..count).map(|k| k * n / count..k * n / count + length).collect()
+/// The sums of the first four powers of `(x - centre) * unit`, and of its products at lag 1.
+fn power_sums(values: &[f64], centre: f64, unit: f64) -> [f64; 5] {
+    const LANES: usize = 8;
+    let add = |sums: &mut [[f64; LANES]; 5], lane: usize, x: f64, next: f64| {
+        let (z, next) = ((x - centre) * unit, (next - centre) * unit);
+        let square = z * z;
+        for (sum, term) in sums.iter_mut().zip([z, square, square * z, square * square, z * next]) {
+            sum[lane] += term;
+        }
+    };
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut sums = [[0.0; LANES]; 5];
+            let (earlier, later) =
+                (values.as_chunks::<LANES>().0, values[1..].as_chunks::<LANES>().0);
+            for (x, next) in earlier.iter().zip(later) {
+                for lane in 0..LANES {
+                    add(&mut sums, lane, x[lane], next[lane]);
+                }
+            }
+            // The last value is followed by the first, so that every value has both neighbours.
+            for at in later.len() * LANES..values.len() {
+                add(&mut sums, 0, values[at], values[(at + 1) % values.len()]);
+            }
+            sums.map(|lanes| lanes.iter().sum())
+        },
+    )
 }
 
-/// The stretches of the values that exist.
-fn sample(column: &[f64], extent: Extent) -> Vec<f64> {
+/// The part of the values that exist which is looked at.
+fn sample(column: &[f64], extent: Extent, scope: Scope) -> Cow<'_, [f64]> {
     if extent.n_observed < column.len() {
         let observed: Vec<f64> = column.iter().copied().filter(|x| !x.is_nan()).collect();
-        return sample(&observed, extent);
+        return sample(&observed, extent, scope).into_owned().into();
     }
-    stretches(column.len()).into_iter().map(|rows| &column[rows]).collect::<Vec<_>>().concat()
+    match &scope.rows(column.len())[..] {
+        [_] => column.into(),
+        stretches => {
+            stretches.iter().map(|rows| &column[rows.clone()]).collect::<Vec<_>>().concat().into()
+        }
+    }
 }
 
 /// The number of distinct values, unless there are more than `most`.
@@ -75,31 +102,32 @@ impl Shape {
         self.count * (1.0 - self.lag.powi(2)) / (1.0 + self.lag.powi(2))
     }
 
-    pub fn of(column: &[f64], extent: Extent) -> Self {
+    pub fn of(column: &[f64], extent: Extent, scope: Scope) -> Self {
         let is_ordinal = n_levels(column, ORDINAL_LEVELS)
             .is_some_and(|k| k * ROWS_PER_LEVEL <= extent.n_observed);
-        let mut values = sample(column, extent);
+        let values = sample(column, extent, scope);
         let mut shape = Self { count: values.len() as f64, is_ordinal, ..Self::default() };
         if values.len() < LEAST_VALUES {
             return shape;
         }
-        let seen = if values.len() == extent.n_observed { extent } else { Extent::of(&values) };
-        if seen.is_constant(false) {
-            return Self { mode: (values[0], 1.0), ..shape };
+        let (n, range) = (shape.count, extent.most - extent.least);
+        let [mean, second, third, fourth, lagged] =
+            power_sums(&values, values[0], range.recip()).map(|sum| sum / n);
+        let variance = second - mean * mean;
+        let skewness = (third - mean * (3.0 * variance + mean * mean)) / variance.powf(1.5);
+        let kurtosis = (fourth - mean * (4.0 * third - mean * (6.0 * second - 3.0 * mean * mean)))
+            / variance.powi(2);
+        let reach = ((extent.most - values[0]) / range - mean)
+            .max(mean + (values[0] - extent.least) / range);
+        if variance > 0.0 {
+            shape.lag = (lagged - mean * mean) / variance;
         }
-        let (mut z, n) = (values.clone(), shape.count);
-        let units = standardize(&mut z, seen, false);
-        shape.lag = dot(&z[1..], &z[..z.len() - 1]);
-        let squares: Vec<f64> = vectorized(
-            #[inline(always)]
-            || z.iter().map(|z| z * z).collect(),
-        );
-        let (skewness, kurtosis) = (n.sqrt() * dot(&squares, &z), n * dot(&squares, &squares));
-        let reach = (extent.most - units.mean).max(units.mean - extent.least) / units.deviation;
-        if skewness.abs() > UNUSUAL * (6.0 / n).sqrt()
-            || kurtosis > 3.0 + UNUSUAL * (24.0 / n).sqrt()
-            || reach > FAR_OUT
-        {
+        // The moments of a constant stretch are NaN, and so unusual.
+        let is_usual = skewness.abs() < UNUSUAL * (6.0 / n).sqrt()
+            && kurtosis < 3.0 + UNUSUAL * (24.0 / n).sqrt()
+            && reach < FAR_OUT * variance.sqrt();
+        if !is_usual {
+            let (seen, mut values) = (Extent::of(&values), values.into_owned());
             values.extend((extent.least < seen.least).then_some(extent.least));
             values.extend((extent.most > seen.most).then_some(extent.most));
             values.sort_unstable_by(f64::total_cmp);

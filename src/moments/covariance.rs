@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use faer::{Mat, MatMut};
+use faer::MatMut;
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
@@ -11,7 +11,7 @@ use super::origin::{Origin, check_names, check_scale};
 use super::summary::Moments;
 use crate::api::input::Rules;
 use crate::api::variable::variable;
-use crate::linalg::{column_panels, mirror_lower, require_memory};
+use crate::linalg::{column_panels, mirror_lower, try_zeros};
 use crate::{Error, Settings};
 
 /// Columns read together, so that both triangles are read in whole cache lines.
@@ -30,7 +30,7 @@ impl Moments {
         let p = rules.size(covariance.dim())?;
         check_names(settings, p)?;
         let what = format!("the {p} x {p} correlation matrix");
-        require_memory(&what, p as f64 * p as f64, "give the samples instead of their covariance")?;
+        let mut matrix = try_zeros(p, p, &what, "give the samples instead of their covariance")?;
 
         let deviation = |i| match rules.value(i, i, covariance[(i, i)])? {
             variance if variance > 0.0 => check_scale(settings, i, variance.sqrt()),
@@ -38,7 +38,6 @@ impl Moments {
         };
         let scale = (0..p).map(deviation).collect::<Result<Vec<f64>, Error>>()?;
 
-        let mut matrix = Mat::zeros(p, p);
         let panels = column_panels(matrix.as_mut(), PANEL).into_par_iter().enumerate();
         let fault = panels.find_map_first(|(index, panel)| {
             let filled = fill_lower(panel, index * PANEL, &covariance, &scale, &rules);

@@ -14,7 +14,7 @@ use super::origin::Origin;
 use super::polychoric::{self, Item};
 use super::ranks::{Counts, Ranking};
 use super::rows::Rows;
-use crate::linalg::{column_panels, gram, mirror_lower, require_memory};
+use crate::linalg::{column_panels, gram, mirror_lower, require_memory, try_zeros};
 use crate::{Error, Monitor, Notice, Settings, Stage};
 
 /// A correlation from fewer samples than this is noise, unless most pairs have hardly more.
@@ -44,7 +44,7 @@ pub(super) fn correlations(
     let enough = (n_samples / 2).clamp(3, LEAST_OVERLAP).min(n);
 
     let mut matrix = match kind {
-        Pairs::Kendall => Mat::zeros(p, p),
+        Pairs::Kendall => try_zeros(p, p, "Kendall's correlations", "use fewer variables")?,
         Pairs::Pearson { .. } | Pairs::Spearman | Pairs::Polychoric(..) => {
             gram(scores.as_ref(), 1.0, monitor)?
         }

@@ -15,7 +15,7 @@ const LARGEST: f64 = 0.999;
 /// A table that is worth fewer Gaussian rows is made up to this many by a prior about zero.
 const LEAST_INFORMATION: f64 = 15.0;
 /// The search stops at a step this short. The next would be far shorter.
-const TOLERANCE: f64 = 1e-6;
+const TOLERANCE: f64 = 3e-5;
 const MOST_STEPS: usize = 60;
 /// Probabilities are differences, so a smaller one is rounding error.
 const LEAST_PROBABILITY: f64 = 1e-15;

@@ -11,7 +11,7 @@ use super::origin::{Origin, check_names};
 use super::ranks::to_normal_scores;
 use super::rows::Rows;
 use crate::api::variable::variable;
-use crate::linalg::{column_panels, require_memory};
+use crate::linalg::{column_panels, require_memory, try_zeros};
 use crate::{Correlation, Error, Missing, Monitor, Notice, Settings};
 
 /// Columns copied together: a few cache lines of each row of a row-major input.
@@ -20,7 +20,7 @@ const PANEL: usize = 16;
 const TILE: usize = 128;
 
 /// Every column is finite or NaN, and varies.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(crate) struct Table {
     pub(super) values: Mat<f64>,
     pub(super) extents: Vec<Extent>,
@@ -42,6 +42,19 @@ impl Table {
             table.extents.iter().map(|e| e.is_constant(centered)).collect();
         table.set_aside(&is_constant, None, settings)?;
         Ok(table)
+    }
+
+    pub fn try_clone(&self) -> Result<Self, Error> {
+        let mut values = room(self.shape())?;
+        values.copy_from(&self.values);
+        let Self { extents, rows, origin, notices, .. } = self;
+        Ok(Self {
+            values,
+            extents: extents.clone(),
+            rows: rows.clone(),
+            origin: origin.clone(),
+            notices: notices.clone(),
+        })
     }
 
     /// The numbers of rows and of columns.
@@ -152,8 +165,17 @@ fn check_shape((rows, columns): (usize, usize), settings: &Settings) -> Result<(
         return Err(Error::TooFewSamples { n_samples: rows });
     }
     check_names(settings, columns)?;
+    // Before the rows are even listed.
+    require_memory(
+        "a standardised copy of the samples",
+        rows as f64 * columns as f64,
+        "use fewer samples or variables",
+    )
+}
+
+fn room((rows, columns): (usize, usize)) -> Result<Mat<f64>, Error> {
     let what = format!("a standardised copy of the {rows} x {columns} samples");
-    require_memory(&what, rows as f64 * columns as f64, "use fewer samples or variables")
+    try_zeros(rows, columns, &what, "use fewer samples or variables")
 }
 
 fn copy(
@@ -161,7 +183,7 @@ fn copy(
     rows: &[usize],
     settings: &Settings,
 ) -> Result<(Mat<f64>, Vec<Extent>), Error> {
-    let mut values = Mat::zeros(rows.len(), samples.ncols());
+    let mut values = room((rows.len(), samples.ncols()))?;
     let panels = column_panels(values.as_mut(), PANEL).into_par_iter().enumerate();
     let copy_panel = |(index, panel): (usize, MatMut<f64>)| {
         settings.monitor.check()?;

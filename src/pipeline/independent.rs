@@ -51,7 +51,7 @@ impl Filter<'_> {
     ) -> Result<Independent, Error> {
         let unevenness = filtered.unevenness(&original);
         original.normalize(&self.settings.monitor)?;
-        let other = self.apply(original.clone())?;
+        let other = self.apply(original.try_clone()?)?;
         let is_comparable = other.table.origin.columns == filtered.table.origin.columns;
         Ok(if is_comparable && other.unevenness(&original) < unevenness { other } else { filtered })
     }

@@ -42,8 +42,12 @@ pub(super) struct Reweighing {
 
 impl Reweighing {
     pub fn moments(&self, weights: &RowWeights, settings: &Settings) -> Result<Moments, Error> {
-        let mut moments =
-            Moments::of_table(self.table.clone(), &self.recipe, Some(&weights.weights), settings)?;
+        let mut moments = Moments::of_table(
+            self.table.try_clone()?,
+            &self.recipe,
+            Some(&weights.weights),
+            settings,
+        )?;
         moments.discount(|n| n * weights.efficiency(self.table.shape().1));
         Ok(moments)
     }

@@ -4,7 +4,7 @@ use ndarray::ArrayView1;
 
 use super::choose;
 use super::independent::{Filter, Independent};
-use crate::checks::{Cured, Evidence, Seen, Survey, are_many_ordinal, constant_total};
+use crate::checks::{Cured, Evidence, Scope, Seen, Survey, are_many_ordinal, constant_total};
 use crate::moments::{Kind, Recipe, Table};
 use crate::remedies::shares;
 use crate::{Correlation, Error, Missing, Model, Settings};
@@ -24,7 +24,8 @@ pub(super) struct Treated {
 pub(super) fn treat(mut table: Table, settings: &Settings) -> Result<Treated, Error> {
     let looks =
         settings.checks || settings.chooses() || settings.correlation == Correlation::Polychoric;
-    let look = |table: &Table| looks.then(|| Seen::new(table)).transpose();
+    let scope = if settings.chooses() { Scope::Thorough } else { Scope::Glance };
+    let look = |table: &Table| looks.then(|| Seen::new(table, scope)).transpose();
     let mut seen = look(&table)?;
     let given = seen
         .as_ref()
@@ -41,7 +42,8 @@ pub(super) fn treat(mut table: Table, settings: &Settings) -> Result<Treated, Er
     let regressors = covariates.chain(depths.as_deref().map(ArrayView1::from)).collect();
     let filter = Filter { regressors, are_items, settings };
     let may_rank = !matches!(settings.correlation, Correlation::Pearson | Correlation::Polychoric);
-    let original = (may_rank && filter.may_change(&table)).then(|| table.clone());
+    let original =
+        (may_rank && filter.may_change(&table)).then(|| table.try_clone()).transpose()?;
     let mut independent = filter.apply(table)?;
     let is_changed = is_raw_shares || independent.is_filtered;
     if is_changed {
@@ -60,7 +62,8 @@ pub(super) fn treat(mut table: Table, settings: &Settings) -> Result<Treated, Er
     model.choices.splice(0..0, choice);
 
     let is_odd = seen.as_ref().is_some_and(|seen| !seen.far_from_normal().is_empty());
-    let ranked = (looks && (is_ranked || is_odd)).then(|| Survey::new(&table, true)).transpose()?;
+    let ranked =
+        (looks && (is_ranked || is_odd)).then(|| Survey::new(&table, true, scope)).transpose()?;
     let survey = if is_ranked { ranked.as_ref() } else { seen.as_ref().map(|seen| &seen.survey) };
     let is_student = choose::student(survey, &kind, settings, &mut model);
     let uses_em = choose::missing(&table, &kind, settings, &mut model) == Missing::Em;
@@ -78,7 +81,8 @@ pub(super) fn treat(mut table: Table, settings: &Settings) -> Result<Treated, Er
     let kind = if kind == Kind::Nonparanormal && is_weighted { Kind::Pearson } else { kind };
 
     let (n, is_whitened) = (table.shape().0 as f64, coefficients.ncols() > 0);
-    let memory = if is_whitened { Survey::new(&table, is_ranked)?.memory() } else { 1.0 };
+    let memory =
+        if is_whitened { Survey::new(&table, is_ranked, Scope::Thorough)?.memory } else { 1.0 };
     let share = (n - n_fitted as f64) / n / memory * settings.treated_share.unwrap_or(1.0);
     let recipe = Recipe { kind, uses_em, prices_spikes: is_auto && !is_polychoric, share };
     let cured = Cured {

@@ -18,6 +18,9 @@ const FIRST_WIDTH: usize = 8;
 /// `Auto` takes at most one factor for this many variables or samples, and this many in all.
 const PER_FACTOR: usize = 4;
 const MOST_FACTORS: usize = 60;
+/// The search for them stops when no strength moves by more than this share.
+const TOLERANCE: f64 = 2e-3;
+const ROUGH_TOLERANCE: f64 = 0.1;
 
 /// Which directions count as factors.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,6 +37,7 @@ pub(crate) enum Keep {
 pub(crate) struct Factors {
     pub subspace: Subspace,
     pub count: usize,
+    tolerance: f64,
 }
 
 /// The largest `d` that Gaussian noise gives (Marchenko and Pastur).
@@ -52,7 +56,12 @@ fn charge(index: usize, p: usize, n: f64) -> f64 {
 
 impl Factors {
     pub fn none(p: usize) -> Self {
-        Self { subspace: Subspace::empty(p), count: 0 }
+        Self { subspace: Subspace::empty(p), count: 0, tolerance: TOLERANCE }
+    }
+
+    /// For telling only whether there are any.
+    pub fn rough(p: usize) -> Self {
+        Self { tolerance: ROUGH_TOLERANCE, ..Self::none(p) }
     }
 
     /// Finds the factors of `observed` for the precision matrix `x`, which is on its correlation scale.
@@ -81,7 +90,14 @@ impl Factors {
         let mut width = if keep == Keep::Candidates { FIRST_WIDTH.min(most) } else { most };
         self.count = 0;
         while width > self.count {
-            self.subspace.refine(&observed.correlations, x, width + SPARE, is_wanted, monitor)?;
+            self.subspace.refine(
+                &observed.correlations,
+                x,
+                width + SPARE,
+                self.tolerance,
+                is_wanted,
+                monitor,
+            )?;
             let strengths = self.subspace.strengths.iter().take(width).enumerate();
             self.count = strengths.take_while(|&(index, &d)| is_wanted(index, d)).count();
             width = if self.count == width { (2 * width).min(most) } else { 0 };

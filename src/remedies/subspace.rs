@@ -12,8 +12,6 @@ use crate::{Error, Monitor, SparseSymmetric};
 pub(super) const SPARE: usize = 3;
 /// A direction with less than this share of the longest one's squared length is rounding error.
 const NEGLIGIBLE: f64 = 1e-12;
-/// The iteration stops when no wanted `d` moves by more than this, relatively.
-const TOLERANCE: f64 = 2e-3;
 const MOST_STEPS: usize = 20;
 
 /// Kept from one solve to the next, so that a step or two renews it.
@@ -37,6 +35,7 @@ impl Subspace {
         correlations: &CorrelationMatrix,
         x: &SparseSymmetric,
         width: usize,
+        tolerance: f64,
         is_wanted: impl Fn(usize, f64) -> bool,
         monitor: &Monitor,
     ) -> Result<(), Error> {
@@ -50,7 +49,7 @@ impl Subspace {
             let next = Self::within(&basis, correlations, x);
             let mut pairs = next.strengths.iter().zip(&self.strengths).enumerate();
             let is_settled = pairs
-                .all(|(k, (&new, old))| !is_wanted(k, new) || (new - old).abs() <= TOLERANCE * new);
+                .all(|(k, (&new, old))| !is_wanted(k, new) || (new - old).abs() <= tolerance * new);
             *self = next;
             // Random directions need a few steps before they show anything.
             if is_settled && step >= if known < width.min(p) { SPARE } else { 1 } {
