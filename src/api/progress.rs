@@ -32,7 +32,7 @@ pub struct Progress {
     pub stage: Stage,
     /// Steps of this stage that are done.
     pub done: usize,
-    /// Steps of this stage in all, where that is known.
+    /// Steps of this stage in all, where that is known. For iterations it is an estimate.
     pub total: Option<usize>,
     /// The objective on the correlation scale, after an iteration.
     pub objective: Option<f64>,
@@ -82,13 +82,14 @@ impl Monitor {
     pub(crate) fn iteration(
         &self,
         done: usize,
+        total: Option<usize>,
         objective: f64,
         n_edges: usize,
     ) -> Result<(), Error> {
         self.report(&Progress {
             stage: Stage::Iteration,
             done,
-            total: None,
+            total,
             objective: Some(objective),
             n_edges: Some(n_edges),
         })

@@ -219,3 +219,62 @@ pub(crate) fn invert_factor(factor: MatRef<f64>, monitor: &Monitor) -> Result<Ma
     mirror_lower(inverse.as_mut());
     Ok(inverse)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use super::*;
+    use crate::linalg::with_threads;
+
+    /// The matrix `rho^|i - j|` has a known factor, determinant and inverse.
+    fn autoregression(size: usize, rho: f64) -> Mat<f64> {
+        Mat::from_fn(size, size, |i, j| rho.powi(i.abs_diff(j) as i32))
+    }
+
+    #[test]
+    fn factors_and_inverts_within_one_panel_and_across_many() {
+        let rho = 0.99f64;
+        let check = |size: usize| {
+            let mut factor = autoregression(size, rho);
+            cholesky(factor.as_mut()).unwrap();
+            let log_det = (size - 1) as f64 * (1.0 - rho * rho).ln();
+            assert!((log_det_of_factor(factor.as_ref()) - log_det).abs() < 1e-8);
+            let expected = Mat::from_fn(size, size, |i, j| match i.abs_diff(j) {
+                0 if i == 0 || i == size - 1 => 1.0,
+                0 => 1.0 + rho * rho,
+                1 => -rho,
+                _ => 0.0,
+            } / (1.0 - rho * rho));
+            let inverse = invert_factor(factor.as_ref(), &Monitor::default()).unwrap();
+            assert!((&inverse - &expected).norm_max() < 1e-8);
+            assert_eq!(inverse, inverse.transpose());
+            let mut last: Vec<f64> = (0..size).map(|i| f64::from(i == size - 1)).collect();
+            solve_with_factor(factor.as_ref(), &mut last);
+            assert!((ColRef::from_slice(&last) - expected.col(size - 1)).norm_max() < 1e-8);
+        };
+        with_threads(Some(2), || [2, 17, 97, 4 * PANEL + 5].map(check)).unwrap();
+    }
+
+    #[test]
+    fn names_a_late_pivot_and_can_be_cancelled() {
+        let mut matrix = autoregression(3 * PANEL + 9, 0.5);
+        matrix[(250, 250)] = 0.2;
+        let stop = Monitor::new(|_| ControlFlow::Break(()));
+        with_threads(Some(1), || {
+            assert_eq!(cholesky(matrix.clone().as_mut()), Err(250));
+            assert!(matches!(cholesky_watched(matrix.as_mut(), &stop), Err(Error::Cancelled)));
+        })
+        .unwrap();
+    }
+
+    #[test]
+    fn gram_equals_the_plain_sums() {
+        for (n, p) in [(2100, 3), (5, 200)] {
+            let a = Mat::from_fn(n, p, |i, j| ((i * 7 + j * j) % 11) as f64 - 5.0);
+            let found = with_threads(Some(2), || gram(a.as_ref(), 0.5, &Monitor::default()));
+            let sum = |i, j| (0..n).map(|k| 0.5 * a[(k, i)] * a[(k, j)]).sum::<f64>();
+            assert_eq!(found.unwrap().unwrap(), Mat::from_fn(p, p, sum));
+        }
+    }
+}

@@ -20,4 +20,4 @@ pub(crate) use memory::{require_memory, try_filled, try_zeros};
 pub(crate) use product::{add_product, product};
 pub(crate) use small::Small;
 pub(crate) use threads::with_threads;
-pub(crate) use vector::{axpy, combine, dot, largest, sieve, vectorized};
+pub(crate) use vector::{axpy, combine, dot, largest, set_bits, sieve, vectorized};

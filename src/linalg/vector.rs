@@ -81,9 +81,23 @@ pub(crate) fn sieve<const N: usize>(
     );
 }
 
+/// The positions of the bits that are set, lowest first.
+#[inline(always)]
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
 /// The largest magnitude.
 pub(crate) fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| value.abs().max(most))
+    // Magnitudes are ordered as their bits are, and integers need no care for NaN.
+    vectorized(
+        #[inline(always)]
+        || f64::from_bits(values.iter().fold(0, |most, value| value.abs().to_bits().max(most))),
+    )
 }
 
 /// `y += factor * x`.

@@ -31,7 +31,7 @@ pub(super) fn follow(
             .map(ControlFlow::Continue)
     };
     match prepared.settings.method {
-        Method::Search => search.follow(&lams, &init, visit)?,
+        Method::Search => search.follow(&lams, prepared.ebic_lam(), &init, visit)?,
         Method::Paper => {
             for &lam in &lams {
                 let solution = paper::descend(given, lam, Some(&init))?;

@@ -22,7 +22,7 @@ pub(crate) fn fit_graph(
     let is_accurate = refit_by_steps(likelihood, &mut model, Accuracy::Converged, |model| {
         let done = objectives.len();
         objectives.push(objectives[done - 1].min(model.loss + cost));
-        likelihood.monitor.iteration(done, model.loss + cost, model.graph.edges.len())?;
+        likelihood.monitor.iteration(done, None, model.loss + cost, model.graph.edges.len())?;
         Ok(if done < max_iter { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
     })?;
     let status = if is_accurate {

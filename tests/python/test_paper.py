@@ -151,6 +151,11 @@ def test_properties_of_the_result(seed):
     fit = solve(S, lam, **options)
     assert fit.n_iter > 20
     assert (np.diff(fit.objectives) <= 0).all()
+    # The history is a running minimum, so it would hide a rise of the iterates' own objectives.
+    with pytest.warns(ConvergenceWarning):
+        early = [solve(S, lam, **options | {"max_iter": sweeps}) for sweeps in range(1, 21)]
+    reached = [objective(S, iterate.precision, lam) for iterate in early]
+    assert_allclose(reached, fit.objectives[1:21], rtol=0, atol=1e-10)
     assert_array_equal(fit.precision, fit.precision.T)
     assert np.linalg.eigvalsh(fit.precision)[0] > 0
     assert certify(S, fit.precision, lam).is_fixed_point

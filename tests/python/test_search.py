@@ -1,13 +1,16 @@
 """The default method, against exhaustive search, the paper's map and its own invariants."""
 
 import itertools
+import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from sklearn.datasets import load_breast_cancer
 
 import cases
-from l0precision import GraphicalL0, datasets, metrics, path, solve
+from l0precision import ConvergenceWarning, GraphicalL0, datasets, fit_graph, metrics, path, solve
 
 
 def best_gain_of_the_map(S, precision, lam):
@@ -32,7 +35,6 @@ def assert_fixed_point(S, fit):
     cases.assert_sound(fit, S)
     assert best_gain_of_the_map(S, fit.precision, fit.lam) < 1e-6
     assert fit.objective == pytest.approx(cases.objective(S, fit.precision, fit.lam), abs=1e-7)
-    assert (np.diff(fit.objectives) <= 0).all()
 
 
 def global_optimum(S, lam):
@@ -125,3 +127,60 @@ def test_more_variables_than_are_stored():
     model = GraphicalL0().fit(X)
     assert model.converged_
     assert metrics.f1_score(truth, model.sparse_precision_) > 0.98
+
+
+@pytest.mark.parametrize("seed", [3, 4, 5])
+def test_the_objective_never_rises_as_computed_or_as_stored(seed, capsys):
+    X = mixed_samples(seed)
+    fit = solve(cases.covariance(X), n_samples=len(X), verbose=True)
+    computed = np.array(re.findall(r"objective (-?[\d.]+)", capsys.readouterr().err), float)
+    assert len(computed) >= fit.n_iter > 1
+    assert (np.diff(computed) <= 0).all()
+    assert (np.diff(fit.objectives) <= 0).all()
+
+
+def items(n, p, n_traits):
+    """A questionnaire: each item measures one trait, and all share a style of answering."""
+    rng = np.random.default_rng(0)
+    traits = rng.standard_normal((n, n_traits))[:, np.arange(p) % n_traits]
+    return 0.7 * traits + 0.7 * rng.standard_normal((n, p)) + 0.5 * rng.standard_normal((n, 1))
+
+
+@pytest.mark.parametrize(("n", "p"), [(2864, 64), (1000, 100), (40, 650)])
+def test_the_order_of_the_columns_does_not_matter(n, p):
+    S = cases.covariance(np.digitize(items(n, p, 6), [-0.3, 0.5, 1.3]))
+    order = np.random.default_rng(1).permutation(p)
+    expected = solve(S, n_samples=n).precision[np.ix_(order, order)]
+    shuffled = solve(S[np.ix_(order, order)], n_samples=n).precision
+    np.testing.assert_allclose(shuffled, expected, rtol=1e-5)
+
+
+def test_the_best_of_a_path_is_no_worse_than_the_single_fit():
+    S = cases.covariance(items(1000, 70, 5))
+    assert path(S, n_samples=1000, n_lams=8).best.ebic <= solve(S, n_samples=1000).ebic + 1e-3
+
+
+def test_a_known_graph_stops_at_max_iter():
+    S = cases.covariance(items(200, 12, 2))
+    cycles = np.eye(12, k=1) + np.eye(12, k=4)
+    with pytest.warns(ConvergenceWarning):
+        cut = fit_graph(S, cycles, max_iter=1)
+    full = fit_graph(S, cycles)
+    assert cut.n_iter == 1 < full.n_iter
+    assert cut.objective > full.objective
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
+@pytest.mark.parametrize("limit", ["RLIMIT_AS", "RLIMIT_DATA"])
+def test_work_beyond_a_ulimit_is_a_memory_error(limit):
+    program = f"""
+import resource, numpy as np, pytest
+from l0precision import GraphicalL0
+X = np.random.default_rng(0).standard_normal((30, 16_000))
+mapped = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.{limit}, (mapped + 2**29,) * 2)
+for settings in [{{"lam": 0}}, {{"method": "paper"}}]:
+    with pytest.raises(MemoryError, match="variables"):
+        GraphicalL0(n_threads=1, **settings).fit(X)
+"""
+    subprocess.run([sys.executable, "-c", program], check=True, timeout=120)

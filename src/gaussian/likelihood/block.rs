@@ -3,6 +3,9 @@
 use super::graph::Graph;
 use crate::linalg::Small;
 
+/// Passing over this many links costs as much as one binary search among them.
+const LINKS_PER_SEARCH: usize = 12;
+
 /// An entry of `X` inside a block.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Entry {
@@ -17,35 +20,42 @@ pub(crate) struct Block {
     pub nodes: Vec<usize>,
     /// The diagonal, then the edges, those of earlier nodes first.
     pub entries: Vec<Entry>,
+    /// Scratch space: for each node of the graph, its place in the block, or else zero.
+    places: Vec<u8>,
 }
 
 impl Block {
-    /// Lists up to `most` entries among the nodes.
-    pub fn find_entries(&mut self, graph: &Graph, most: usize) {
-        self.entries.clear();
-        let diagonal = |(at, &node)| Entry { row: at, column: at, value: Some(node) };
-        self.entries.extend(self.nodes.iter().enumerate().map(diagonal));
-        let members = self.nodes.iter().fold(0u64, |bits, node| bits | 1 << (node % 64));
-        for (row, &node) in self.nodes.iter().enumerate() {
-            let (links, later) = (graph.links(node), &self.nodes[row + 1..]);
-            let mut push = |at: usize, value| {
-                self.entries.push(Entry { row, column: row + 1 + at, value: Some(value) })
-            };
-            if links.len() <= 4 * later.len() {
-                for link in links.iter().filter(|link| members >> (link.node % 64) & 1 == 1) {
-                    later
-                        .iter()
-                        .position(|&other| other == link.node)
-                        .into_iter()
-                        .for_each(|at| push(at, link.value));
+    /// Lists the entries among the nodes.
+    pub fn find_entries(&mut self, graph: &Graph) {
+        let Self { nodes, entries, places } = self;
+        entries.clear();
+        entries.extend(nodes.iter().enumerate().map(|(at, &node)| Entry {
+            row: at,
+            column: at,
+            value: Some(node),
+        }));
+        places.resize(graph.size(), 0);
+        (0..).zip(&*nodes).for_each(|(at, &node)| places[node] = at);
+        for (row, &node) in nodes.iter().enumerate() {
+            let (links, later) = (graph.links(node), &nodes[row + 1..]);
+            if links.len() <= LINKS_PER_SEARCH * later.len() {
+                // Every link is written and only some are kept, since a branch would be unpredictable.
+                let mut kept = entries.len();
+                entries.resize(kept + later.len() + 1, entries[0]);
+                for link in links {
+                    let column = usize::from(places[link.node]);
+                    entries[kept] = Entry { row, column, value: Some(link.value) };
+                    kept += usize::from(column > row);
                 }
+                entries.truncate(kept);
             } else {
-                for (at, &other) in later.iter().enumerate() {
-                    graph.find(node, other).into_iter().for_each(|value| push(at, value));
+                for (column, &other) in (row + 1..).zip(later) {
+                    let value = graph.find(node, other);
+                    entries.extend(value.map(|_| Entry { row, column, value }));
                 }
             }
         }
-        self.entries.truncate(most);
+        nodes.iter().for_each(|&node| places[node] = 0);
     }
 
     /// Writes the lower triangle of `H`, the [`curvature`]s. Newton's step solves `H u = W - S`,

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::Likelihood;
+use super::components::Components;
 use super::graph::{Graph, Model};
+use super::tuning::{BLENDS, MOST_NODEWISE, ROUNDING};
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
 use crate::linalg::{Small, cholesky_watched, invert_factor, require_memory};
 use crate::moments::CorrelationMatrix;
@@ -27,7 +29,7 @@ pub(crate) fn first_matrix(
         let blend = |share: f64| {
             nodewise.iter().zip(&starts[0]).map(|(a, b)| share * a + (1.0 - share) * b).collect()
         };
-        let blends = [0.7, 0.9].map(blend);
+        let blends = BLENDS.map(blend);
         starts.extend(blends);
     }
     if 2 * graph.edges.len() == size * (size - 1)
@@ -47,7 +49,7 @@ pub(crate) fn first_matrix(
     let points = points.collect::<Result<Vec<_>, _>>()?.into_iter().flatten();
     // The last of equals wins, so that a converged `init` is left as it is.
     let best =
-        points.reduce(|best, point| if point.loss <= best.loss + 1e-9 { point } else { best });
+        points.reduce(|best, point| if point.loss <= best.loss + ROUNDING { point } else { best });
     let best = best.ok_or_else(|| Halt::Collinear((0..size).collect()))?;
     Ok(Model::new(Arc::clone(&graph), best, likelihood.monitor)?)
 }
@@ -57,24 +59,16 @@ fn best_forest(graph: &Graph) -> Result<Vec<f64>, Halt> {
     let size = graph.size();
     let mut by_weight: Vec<usize> = (size..graph.s.len()).collect();
     by_weight.sort_by(|&a, &b| graph.s[b].abs().total_cmp(&graph.s[a].abs()));
-    let mut parents: Vec<usize> = (0..size).collect();
+    let mut components = Components::new(size, &[]);
     let mut x = vec![1.0; size];
     x.resize(graph.s.len(), 0.0);
     for value in by_weight {
         let ((i, j), s) = (graph.edges[value - size], graph.s[value]);
-        let [first, second] = [i, j].map(|mut node| {
-            while parents[node] != node {
-                parents[node] = parents[parents[node]];
-                node = parents[node];
-            }
-            node
-        });
         let unexplained = 1.0 - s * s;
         if unexplained < COLLINEAR_VARIANCE {
             return Err(Halt::Collinear(vec![i, j]));
         }
-        if first != second {
-            parents[first] = second;
+        if components.join((i, j)) {
             x[value] = -s / unexplained;
             x[i] += s * s / unexplained;
             x[j] += s * s / unexplained;
@@ -89,7 +83,7 @@ fn nodewise(likelihood: &Likelihood, graph: &Graph) -> Option<Vec<f64>> {
     let (mut x, mut gram, mut column) = (vec![0.0; graph.s.len()], Small::default(), Vec::new());
     for node in 0..graph.size() {
         let links = graph.links(node);
-        if links.len() > 64 {
+        if links.len() > MOST_NODEWISE {
             return None;
         }
         let member = |at: usize| links.get(at).map_or(node, |link| link.node);

@@ -1,6 +1,6 @@
 //! A graph, with what is needed to evaluate the objective on it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Likelihood;
 use crate::gaussian::Solution;
@@ -42,6 +42,7 @@ pub(crate) struct Model {
     pub x: Vec<f64>,
     pub loss: f64,
     pub inverse: SelectedInverse,
+    by_strength: OnceLock<Vec<(f64, usize)>>,
 }
 
 /// Fails unless a graph with this many edges can be fitted. Its factor is checked separately.
@@ -74,6 +75,12 @@ impl Graph {
 
     pub fn size(&self) -> usize {
         self.starts.len() - 1
+    }
+
+    /// The edges beyond one for each node. The core of the factor grows with them, but unlike its
+    /// size they do not depend on the order of the variables.
+    pub fn surplus(&self) -> usize {
+        self.edges.len().saturating_sub(self.size())
     }
 
     /// The neighbours of a node, in order.
@@ -110,7 +117,7 @@ impl Graph {
 impl Model {
     pub fn new(graph: Arc<Graph>, point: Point, monitor: &Monitor) -> Result<Self, Error> {
         let inverse = SelectedInverse::watched(point.factor, monitor)?;
-        Ok(Self { graph, x: point.x, loss: point.loss, inverse })
+        Ok(Self { graph, x: point.x, loss: point.loss, inverse, by_strength: OnceLock::new() })
     }
 
     /// The values of `W - S`, which are zero at the maximum likelihood.
@@ -121,6 +128,25 @@ impl Model {
     /// The squared partial correlation of `node` and a neighbour.
     pub fn strength(&self, node: usize, link: &Link) -> f64 {
         self.x[link.value].powi(2) / (self.x[node] * self.x[link.node])
+    }
+
+    /// The neighbours of `node` with their strengths, the strongest first. Whatever must choose among
+    /// neighbours goes by this order, which does not depend on that of the variables.
+    pub fn strongest(&self, node: usize) -> &[(f64, usize)] {
+        /// Lets the correlation rank the edges that a first matrix leaves at zero.
+        const TIE_BREAK: f64 = 1e-9;
+        let graph = &self.graph;
+        let all = self.by_strength.get_or_init(|| {
+            let mut all = Vec::with_capacity(graph.links.len());
+            for node in 0..graph.size() {
+                all.extend(graph.links(node).iter().map(|link| {
+                    (self.strength(node, link) + TIE_BREAK * graph.s[link.value].powi(2), link.node)
+                }));
+                all[graph.starts[node]..].sort_by(|a, b| b.0.total_cmp(&a.0));
+            }
+            all
+        });
+        &all[graph.starts[node]..graph.starts[node + 1]]
     }
 
     /// The largest `|W - S|` on the graph.

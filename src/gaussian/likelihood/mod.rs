@@ -1,6 +1,8 @@
 //! The likelihood on a fixed graph: a [`first_matrix`] there, and [`refit`] to the maximum.
 
 mod block;
+mod components;
+mod conditionals;
 mod first_matrix;
 mod graph;
 mod newton;
@@ -9,8 +11,9 @@ mod refit;
 mod tuning;
 
 pub(crate) use block::{Block, Entry};
+pub(crate) use components::Components;
 pub(crate) use first_matrix::{first_matrix, unpenalised};
-pub(crate) use graph::{Graph, Model, require_graph_memory};
+pub(crate) use graph::{Graph, Model, Point, require_graph_memory};
 pub(crate) use refit::{Accuracy, blame_collinearity, refit, refit_by_steps};
 
 use crate::Monitor;

@@ -3,13 +3,13 @@
 use super::Likelihood;
 use super::graph::Model;
 use super::precondition::Preconditioner;
+use super::tuning::{
+    AIM, LEAST_PRODUCTS, MOST_DRIFT, MOST_EXACT, MOST_PRODUCTS, MOST_STEPS_UNCHANGED, PATIENCE,
+    SQUARED_VALUES_PER_PRODUCT, STALE_EXACT_DRIFT, STALE_EXACT_PRODUCTS, STALE_WORK,
+    STAND_IN_SAMPLES, STAND_IN_SURPLUS, SURPLUS_PER_PRODUCT, TIGHTEST_SOLVE,
+};
 use crate::Error;
 use crate::linalg::axpy;
-
-const MOST_STEPS_UNCHANGED: usize = 5;
-const MOST_PRODUCTS: usize = 500;
-/// The most values for which the whole Hessian is factored when conjugate gradients are slow.
-const MOST_EXACT: usize = 3000;
 
 pub(super) struct Step {
     pub direction: Vec<f64>,
@@ -41,18 +41,23 @@ impl NewtonSolver {
         allowed: &[f64],
     ) -> Result<Step, Error> {
         let (graph, n_values) = (&model.graph, r.len());
+
         let preconditioner = self.preconditioner.get_or_insert_with(|| {
             let exact = self.is_hard.then(|| Preconditioner::exact(model)).flatten();
             // With a large core, entries of `W` are dear. `S` is close to it, given enough samples.
-            let is_close = likelihood.n_samples.is_some_and(|n| n >= 200)
+            let is_close = likelihood.n_samples.is_some_and(|n| n >= STAND_IN_SAMPLES)
                 && !std::mem::replace(&mut self.has_built, true);
             let stand_in =
-                (is_close && model.inverse.core_size() > 400).then_some(likelihood.correlations);
+                (is_close && graph.surplus() > STAND_IN_SURPLUS).then_some(likelihood.correlations);
             exact.unwrap_or_else(|| Preconditioner::new(model, stand_in))
         });
         // About the number of products that cost as much as factoring the whole Hessian.
         let may_harden = n_values <= MOST_EXACT && !self.is_hard;
-        let patience = if may_harden { 30 + n_values.pow(2) / 30_000 } else { MOST_PRODUCTS };
+        let patience = if may_harden {
+            PATIENCE + n_values.pow(2) / SQUARED_VALUES_PER_PRODUCT
+        } else {
+            MOST_PRODUCTS
+        };
         let [mut direction, mut search, mut z, mut image] =
             std::array::from_fn(|_| vec![0.0; n_values]);
         let mut product = model.inverse.product();
@@ -62,8 +67,8 @@ impl NewtonSolver {
             preconditioner.apply(graph.size(), &r, &mut z);
             let previous = std::mem::replace(&mut error, graph.trace_of_product(&r, &z));
             // A step costs as much as several products when the core is large.
-            if used > model.inverse.core_size().min(2000) / 300
-                && error <= decrement * (2.0 * decrement).clamp(1e-14, 1.0)
+            if used > (graph.surplus() / SURPLUS_PER_PRODUCT).min(LEAST_PRODUCTS)
+                && error <= decrement * (2.0 * decrement).clamp(TIGHTEST_SOLVE, 1.0)
             {
                 break true;
             }
@@ -77,7 +82,7 @@ impl NewtonSolver {
             axpy(&mut r, -length, &image);
             decrement += length * error;
             used += 1;
-            if largest_ratio(&r, allowed) <= 0.7 {
+            if largest_ratio(&r, allowed) <= AIM {
                 break true;
             }
         };
@@ -87,8 +92,11 @@ impl NewtonSolver {
         self.age += 1;
         // A stale preconditioner understates the error, and the steps then crawl.
         let is_stale = match preconditioner {
-            Preconditioner::Exact(_) if !self.is_hard => self.drift > 0.5,
-            _ => self.drift.min(10.0) * used as f64 > 60.0 || (self.is_hard && used > 5),
+            Preconditioner::Exact(_) if !self.is_hard => self.drift > STALE_EXACT_DRIFT,
+            _ => {
+                self.drift.min(MOST_DRIFT) * used as f64 > STALE_WORK
+                    || (self.is_hard && used > STALE_EXACT_PRODUCTS)
+            }
         };
         if hardens || is_stale || self.age == MOST_STEPS_UNCHANGED {
             (self.preconditioner, self.drift, self.age) = (None, 0.0, 0);

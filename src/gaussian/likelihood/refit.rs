@@ -6,11 +6,13 @@ use std::sync::Arc;
 use super::Likelihood;
 use super::graph::{Link, Model};
 use super::newton::{NewtonSolver, Step, largest_ratio};
+use super::tuning::{
+    LARGE_PRECISION, LEAST_COEFFICIENT, LEAST_PROGRESS, MOST_HALVINGS, MOST_STEPS, RETREAT,
+    ROUNDING, SAFE_VARIANCE, SHORT_DECREMENT, STALLING_VARIANCE, SUFFICIENT_FALL, VARIANCE_GROWTH,
+};
 use crate::Error;
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
 use crate::linalg::{axpy, largest};
-
-const MOST_STEPS: usize = 200;
 
 /// When to stop.
 #[derive(Debug, Clone, Copy)]
@@ -53,8 +55,8 @@ pub(crate) fn refit_by_steps(
             return Ok(is_within_tol);
         }
         let step = solver.step(likelihood, model, mismatch, &allowed)?;
-        let is_rounding = step.decrement < 1e-9
-            && excess > 0.7 * least_excess
+        let is_rounding = step.decrement < ROUNDING
+            && excess > LEAST_PROGRESS * least_excess
             && (is_within_tol || step.is_solved);
         least_excess = least_excess.min(excess);
         if is_rounding || !search_line(likelihood, model, &step)? {
@@ -69,7 +71,7 @@ pub(crate) fn refit_by_steps(
 fn allowed_mismatch(likelihood: &Likelihood, model: &Model, accuracy: Accuracy) -> Vec<f64> {
     let tol = likelihood.tol.max(f64::MIN_POSITIVE);
     let scales = model.graph.entries().map(|(i, j)| (model.x[i] * model.x[j]).sqrt());
-    let converged = |scale: f64| tol * (1e3 / scale).min(1.0);
+    let converged = |scale: f64| tol * (LARGE_PRECISION / scale).min(1.0);
     match accuracy {
         Accuracy::Gain(gain) => {
             scales.map(|scale| (gain.sqrt() / scale).max(converged(scale))).collect()
@@ -85,15 +87,15 @@ fn check_bounded(model: &Model) -> Result<(), Halt> {
 
 /// For a refit that stalled: nearly collinear variables are the likely cause, and a ridge the cure.
 pub(crate) fn blame_collinearity(model: &Model) -> Result<(), Halt> {
-    let is_only_rounding = model.residual() < 1e-9;
-    if is_only_rounding { Ok(()) } else { check_variances(model, 100.0 * COLLINEAR_VARIANCE) }
+    let is_only_rounding = model.residual() < ROUNDING;
+    if is_only_rounding { Ok(()) } else { check_variances(model, STALLING_VARIANCE) }
 }
 
 /// Fails with the nodes that have less variance left than this, and the neighbours that explain it.
 fn check_variances(model: &Model, least: f64) -> Result<(), Halt> {
     let mut set = Vec::new();
     for node in (0..model.graph.size()).filter(|&node| model.x[node] * least > 1.0) {
-        let matters = |link: &&Link| model.x[link.value].abs() > 1e-3 * model.x[node];
+        let matters = |link: &&Link| model.x[link.value].abs() > LEAST_COEFFICIENT * model.x[node];
         set.extend(
             model.graph.links(node).iter().filter(matters).map(|link| link.node).chain([node]),
         );
@@ -104,17 +106,28 @@ fn check_variances(model: &Model, least: f64) -> Result<(), Halt> {
 /// Takes the longest of a halving series of steps that lowers the loss enough.
 fn search_line(likelihood: &Likelihood, model: &mut Model, step: &Step) -> Result<bool, Halt> {
     // So short a step always descends, though rounding may hide that.
-    let is_short = step.decrement < 1e-6;
-    for length in std::iter::successors(Some(1.0), |length| Some(length / 2.0)).take(30) {
+    let is_short = step.decrement < SHORT_DECREMENT;
+    let largest_variance =
+        |model: &Model| model.inverse.values().take(likelihood.size()).fold(0.0, f64::max);
+    let most_variance = largest_variance(model).max(SAFE_VARIANCE);
+    let mut length = 1.0;
+    for _ in 0..MOST_HALVINGS {
         likelihood.monitor.check()?;
         let mut x = model.x.clone();
         axpy(&mut x, length, &step.direction);
+        let mut shrink = 0.5;
         if let Some(point) = model.graph.evaluate(x, likelihood.monitor)?
-            && (is_short || point.loss <= model.loss - 0.2 * length * step.decrement)
+            && (is_short || point.loss <= model.loss - SUFFICIENT_FALL * length * step.decrement)
         {
-            *model = Model::new(Arc::clone(&model.graph), point, likelihood.monitor)?;
-            return Ok(step.decrement > 0.0);
+            let next = Model::new(Arc::clone(&model.graph), point, likelihood.monitor)?;
+            // The loss hardly minds a step almost to a singular `X`, but each step back only doubles it.
+            if step.decrement < 1.0 || largest_variance(&next) <= VARIANCE_GROWTH * most_variance {
+                *model = next;
+                return Ok(step.decrement > 0.0);
+            }
+            shrink = RETREAT;
         }
+        length *= shrink;
     }
     Ok(false)
 }

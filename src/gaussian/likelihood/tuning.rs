@@ -1,1 +1,79 @@
 //! The numbers that steer a refit.
+
+// These change the answer.
+
+/// Newton steps. A refit that needs more has stalled.
+pub(super) const MOST_STEPS: usize = 200;
+/// Above this size of `X` the tolerance tightens in proportion, since a mismatch matters so.
+pub(super) const LARGE_PRECISION: f64 = 1e3;
+/// A gain or a mismatch below this may be rounding.
+pub(super) const ROUNDING: f64 = 1e-9;
+/// A tiny step that leaves more than this share of the mismatch has met rounding.
+pub(super) const LEAST_PROGRESS: f64 = 0.7;
+/// A stall is blamed on variables with less than this share of their variance unexplained.
+pub(super) const STALLING_VARIANCE: f64 = 1e-4;
+/// A neighbour with a smaller regression coefficient is not named in a collinear set.
+pub(super) const LEAST_COEFFICIENT: f64 = 1e-3;
+
+// These change only the time of a full refit. A rough one may end elsewhere within its accuracy.
+
+/// Shares of the node-wise estimate in a first matrix. All of it is seldom positive definite.
+pub(super) const BLENDS: [f64; 2] = [0.7, 0.9];
+/// Above this degree the node-wise estimate costs more than it saves.
+pub(super) const MOST_NODEWISE: usize = 64;
+/// A step with a smaller squared decrement is taken untested.
+pub(super) const SHORT_DECREMENT: f64 = 1e-6;
+/// The share of the promised fall that a step must achieve (Armijo's rule).
+pub(super) const SUFFICIENT_FALL: f64 = 0.2;
+/// A step shorter than this many halvings moves nothing that matters.
+pub(super) const MOST_HALVINGS: usize = 30;
+/// A diagonal entry of `W` below this is no sign of a nearly singular `X`.
+pub(super) const SAFE_VARIANCE: f64 = 2.0;
+/// The most that one long step may multiply the largest variance beyond that.
+pub(super) const VARIANCE_GROWTH: f64 = 1.5;
+/// Shortens a step that ends too near a singular matrix.
+pub(super) const RETREAT: f64 = 0.75;
+/// Conjugate gradients that need more have lost their orthogonality.
+pub(super) const MOST_PRODUCTS: usize = 500;
+/// They aim at this share of the allowed mismatch, leaving the rest to nonlinearity.
+pub(super) const AIM: f64 = 0.7;
+/// The least squared relative error that they can be asked for.
+pub(super) const TIGHTEST_SOLVE: f64 = 1e-14;
+/// A Newton step's factors cost one more product for so many surplus edges.
+pub(super) const SURPLUS_PER_PRODUCT: usize = 600;
+/// The most products that are insisted on for that reason.
+pub(super) const LEAST_PRODUCTS: usize = 6;
+/// Up to this many values the whole Hessian costs less than an approximation.
+pub(super) const ALWAYS_EXACT: usize = 120;
+/// The most values for which the whole Hessian is factored when conjugate gradients are slow.
+pub(super) const MOST_EXACT: usize = 3000;
+/// The products after which they count as slow, on a small graph.
+pub(super) const PATIENCE: usize = 30;
+/// Factoring the whole Hessian costs one more product for so many of its entries.
+pub(super) const SQUARED_VALUES_PER_PRODUCT: usize = 30_000;
+/// With more than `p^2` over this many edges, `X R X` is nearly exact.
+pub(super) const DENSE_GRAPH: usize = 5;
+/// With this many samples `S` is close enough to `W` for a first preconditioner.
+pub(super) const STAND_IN_SAMPLES: usize = 200;
+/// With this many surplus edges, entries of `W` are dear enough to use it.
+pub(super) const STAND_IN_SURPLUS: usize = 800;
+/// No preconditioner serves more steps than this.
+pub(super) const MOST_STEPS_UNCHANGED: usize = 5;
+/// Nor once its drift times the last step's products is above this.
+pub(super) const STALE_WORK: f64 = 60.0;
+/// Drift beyond this makes it no worse.
+pub(super) const MOST_DRIFT: f64 = 10.0;
+/// A small exact Hessian is cheap, and is renewed after this drift.
+pub(super) const STALE_EXACT_DRIFT: f64 = 0.5;
+/// A large one is renewed once it needs more products than this.
+pub(super) const STALE_EXACT_PRODUCTS: usize = 5;
+/// The most edges of a node that are regressed together, at a cost of their cube.
+pub(super) const EARLIER_NEIGHBOURS: usize = 12;
+/// The nodes whose entries they are regressed on. More save fewer products than they cost.
+pub(super) const NEARBY_NODES: usize = 10;
+/// Those are sought along this many of the strongest links at each of two steps.
+pub(super) const NEARBY_PER_NEIGHBOUR: usize = 8;
+/// Below this diagonal entry of `X`, a node's own neighbours are enough.
+pub(super) const NEARBY_PRECISION: f64 = 3.0;
+/// Lift a Hessian's diagonal, first by its rounding error, until it can be factored.
+pub(super) const JITTERS: [f64; 3] = [1e-14, 1e-8, 1.0];

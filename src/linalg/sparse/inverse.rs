@@ -13,7 +13,7 @@ use crate::linalg::combine;
 
 /// The inverse `W`, in about `p * core` numbers.
 pub(crate) struct Inverse<'a> {
-    selected: &'a SelectedInverse,
+    pub(super) selected: &'a SelectedInverse,
     /// For each position: `D^-1/2 y`, then `r`, as `(position, value)`.
     forward: Vec<(usize, f64)>,
     /// For each position, where those two start and end.
@@ -106,17 +106,6 @@ impl<'a> Inverse<'a> {
 
     /// Writes these rows of `W`: `columns[j]` receives their entries in column `j`.
     pub fn fill_rows(&self, rows: Range<usize>, columns: &mut [&mut [f64]]) {
-        self.fill_large_rows(rows, columns, 0.0);
-    }
-
-    /// Like `fill_rows`, but may skip columns whose entries are all smaller than `floor` in magnitude.
-    /// Returns whether each was written. Where correlations decay along the graph, few are.
-    pub fn fill_large_rows(
-        &self,
-        rows: Range<usize>,
-        columns: &mut [&mut [f64]],
-        floor: f64,
-    ) -> Vec<bool> {
         let SelectedInverse { elimination, factor, .. } = self.selected;
         let positions = &elimination.position[rows];
         for (start, chunk) in (0..).step_by(16).zip(positions.chunks(16)) {
@@ -126,19 +115,8 @@ impl<'a> Inverse<'a> {
                 columns[node][start..].iter_mut().zip(sources).for_each(|(to, from)| *to = from[a]);
             }
         }
-        let path = |(row, &position): (usize, &usize)| {
-            let [start, middle, _] = self.spans[position];
-            let scale = |k: usize| factor[elimination.diagonal_slot(k)].sqrt().recip();
-            self.forward[start..middle].iter().map(move |&(k, y)| (k, row, y * scale(k)))
-        };
-        let mut sources: Vec<_> = positions.iter().enumerate().flat_map(path).collect();
-        sources.sort_unstable_by_key(|source| source.0);
-        let is_needed = if floor > 0.0 {
-            self.needed(columns, &sources, floor)
-        } else {
-            vec![true; self.size()]
-        };
-        for k in (0..elimination.n_sparse).rev().filter(|&k| is_needed[k]) {
+        let mut sources = self.sources(positions);
+        for k in (0..elimination.n_sparse).rev() {
             let own = std::mem::take(&mut columns[elimination.order[k]]);
             let term = |a: usize| (-factor[a], &*columns[elimination.order[elimination.rows[a]]]);
             combine(own, elimination.later_slots(k).map(term));
@@ -147,36 +125,19 @@ impl<'a> Inverse<'a> {
             }
             columns[elimination.order[k]] = own;
         }
-        elimination.position.iter().map(|&k| is_needed[k]).collect()
     }
 
-    /// The positions whose column may reach `floor`, by the triangle inequality, and all that
-    /// those are computed from.
-    fn needed(
-        &self,
-        columns: &[&mut [f64]],
-        sources: &[(usize, usize, f64)],
-        floor: f64,
-    ) -> Vec<bool> {
+    /// `D^-1 y` for each of these positions, as `(position, its index here, value)`, sorted.
+    pub(super) fn sources(&self, positions: &[usize]) -> Vec<(usize, usize, f64)> {
         let SelectedInverse { elimination, factor, .. } = self.selected;
-        let mut bounds = vec![0.0; self.size()];
-        for k in elimination.n_sparse..self.size() {
-            bounds[k] = columns[elimination.order[k]].iter().fold(0.0, |most, w| w.abs().max(most));
-        }
-        sources.iter().for_each(|&(k, _, y)| bounds[k] = y.abs().max(bounds[k]));
-        for k in (0..elimination.n_sparse).rev() {
-            let inherited =
-                elimination.later_slots(k).map(|a| factor[a].abs() * bounds[elimination.rows[a]]);
-            bounds[k] += inherited.sum::<f64>();
-        }
-        let mut is_needed: Vec<bool> = bounds.iter().map(|&bound| bound >= floor).collect();
-        sources.iter().for_each(|source| is_needed[source.0] = true);
-        for k in 0..elimination.n_sparse {
-            if is_needed[k] {
-                elimination.later_slots(k).for_each(|a| is_needed[elimination.rows[a]] = true);
-            }
-        }
-        is_needed
+        let path = |(row, &position): (usize, &usize)| {
+            let [start, middle, _] = self.spans[position];
+            let scale = |k: usize| factor[elimination.diagonal_slot(k)].sqrt().recip();
+            self.forward[start..middle].iter().map(move |&(k, y)| (k, row, y * scale(k)))
+        };
+        let mut sources: Vec<_> = positions.iter().enumerate().flat_map(path).collect();
+        sources.sort_unstable_by_key(|source| source.0);
+        sources
     }
 
     /// Writes all of `W`, column after column. It is symmetric up to rounding.
@@ -197,7 +158,7 @@ impl<'a> Inverse<'a> {
     }
 
     /// The core's rows of the column of `W` at this position.
-    fn core_column(&self, position: usize) -> &[f64] {
+    pub(super) fn core_column(&self, position: usize) -> &[f64] {
         let elimination = &self.selected.elimination;
         match position.checked_sub(elimination.n_sparse) {
             Some(in_core) => self.selected.core.col_as_slice(in_core),

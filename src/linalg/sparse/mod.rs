@@ -10,6 +10,7 @@
 mod elimination;
 mod factor;
 mod inverse;
+mod panel;
 mod sandwich;
 mod selected;
 #[cfg(test)]
@@ -18,5 +19,6 @@ mod tests;
 pub(crate) use elimination::Elimination;
 pub(crate) use factor::Factor;
 pub(crate) use inverse::Inverse;
+pub(crate) use panel::RowPanel;
 pub(crate) use sandwich::Sandwich;
 pub(crate) use selected::SelectedInverse;

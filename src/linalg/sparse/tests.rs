@@ -58,15 +58,17 @@ fn agrees_with_dense_algebra() {
         });
         assert!(close(&filled, w.as_slice()));
 
-        let mut row = vec![f64::NAN; size];
-        let is_filled =
-            inverse.fill_large_rows(0..1, &mut row.chunks_mut(1).collect::<Vec<_>>(), 0.01);
-        assert!((0..size).all(|j| if is_filled[j] {
-            (row[j] - w[(0, j)]).abs() < 1e-10
-        } else {
-            w[(0, j)].abs() < 0.01
-        }));
-        assert!(size != 300 || is_filled.contains(&false));
+        let (mut panel, rows) = (RowPanel::new(&inverse), size / 2..size.min(size / 2 + 2));
+        for floor in [0.0, 0.02] {
+            panel.fill(rows.clone(), floor);
+            for (j, (at, i)) in
+                (0..size).flat_map(|j| rows.clone().enumerate().map(move |row| (j, row)))
+            {
+                let is_right = |column: &[f64; 64]| (column[at] - w[(i, j)]).abs() < 1e-10;
+                assert!(panel.column(j).map_or(w[(i, j)].abs() < floor, is_right));
+            }
+        }
+        assert!(size != 300 || panel.columns().count() < size);
 
         let direction: Vec<f64> = values.iter().map(|_| rng.f64() - 0.5).collect();
         let mut product = vec![0.0; values.len()];

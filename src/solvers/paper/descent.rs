@@ -46,9 +46,10 @@ pub(crate) fn descend(
 
         // No step raises the objective, but rounding in its evaluation can seem to.
         let before = objectives[n_sweeps - 1];
-        let after = before.min(current.loss + penalty.total(&current.x));
+        let reached = current.loss + penalty.total(&current.x);
+        let after = before.min(reached);
         objectives.push(after);
-        monitor.iteration(n_sweeps, after, current.x.upper.len())?;
+        monitor.iteration(n_sweeps, None, reached, current.x.upper.len())?;
 
         let change = (before - after) / before.abs().max(1.0);
         if change < settings.tol && visit == Visit::All {

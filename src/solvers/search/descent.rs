@@ -1,10 +1,13 @@
 //! The main loop: from one start down to a certified local minimum.
 
-use super::batch::{self, Batch, Round, Shortfalls};
-use super::local::LEAST_GAIN;
+use super::apply::apply;
+use super::batch::{Batch, Round, Shortfalls};
+use super::local::{LEAST_GAIN, Move};
 use super::propose::{Change, proposals};
-use super::scan::{SHORTLIST, Scan, scan};
+use super::scan::{Scan, scan};
+use super::stopping::{important_gain, is_negligible, is_promising, rough, rounds_left};
 use super::task::Task;
+use super::tuning::{LEAST_FOLLOW_UP, MOST_SINGLES, SHORTLIST};
 use super::view::{Covariance, Storage};
 use crate::gaussian::likelihood::Model;
 use crate::gaussian::likelihood::{Accuracy, blame_collinearity, refit};
@@ -31,27 +34,13 @@ pub(super) struct Descent {
     shortlists: Vec<Vec<usize>>,
     storage: Storage,
     most_rounds: usize,
-    /// Whether the shortlists come from a scan, not from the largest correlations.
-    is_scanned: bool,
 }
 
 impl Descent {
     pub fn new(task: &Task, model: Model) -> Self {
-        let nodes = 0..task.size();
-        let shortlists = task.nearest.map(|nearest| {
-            nodes.clone().map(|node| nearest.partners(node).take(SHORTLIST).collect()).collect()
-        });
-        let (shortfalls, storage) = Default::default();
-        Self {
-            objectives: vec![task.objective(&model)],
-            model,
-            stale: nodes.collect(),
-            shortfalls,
-            shortlists: shortlists.unwrap_or_default(),
-            storage,
-            is_scanned: false,
-            most_rounds: task.settings.max_iter,
-        }
+        let (stale, shortfalls, shortlists, storage) = Default::default();
+        let (objectives, most_rounds) = (vec![task.objective(&model)], task.settings.max_iter);
+        Self { objectives, model, stale, shortfalls, shortlists, storage, most_rounds }
     }
 
     pub fn limited_to(self, most_rounds: usize) -> Self {
@@ -60,29 +49,28 @@ impl Descent {
 
     /// A descent from where this one ended, for another penalty.
     pub fn resume(self, task: &Task) -> Self {
-        let (objectives, stale) = (vec![task.objective(&self.model)], (0..task.size()).collect());
-        Self { objectives, stale, most_rounds: task.settings.max_iter, ..self }
+        let objectives = vec![task.objective(&self.model)];
+        Self { objectives, most_rounds: task.settings.max_iter, ..self }
     }
 
-    /// Makes moves until none is left near an earlier one. The result is refitted only roughly.
+    /// Makes moves until little is left to gain. The result is refitted only roughly.
     pub fn explore(&mut self, task: &Task) -> Result<(), Halt> {
         self.refit(task, rough(task))?;
         self.record(task)?;
-        self.follow_up(task)
+        self.survey(task)
     }
 
     /// Converges fully and tests every node and every pair, until that finds nothing.
     pub fn settle(&mut self, task: &Task, test: Test) -> Result<Solution, Halt> {
-        let mut is_explored = self.objectives.len() > 1;
-        if !is_explored {
+        if self.objectives.len() == 1 {
             self.record(task)?;
-        } else if task.nearest.is_some() && !self.is_scanned && !self.is_out_of_rounds() {
-            // The first shortlists miss edges, so it is too early to converge.
-            let (round, _) = self.final_test(task, test)?;
-            self.make(task, &round)?;
-            self.follow_up(task)?;
         }
+        // A warm start may be the answer already, and then needs no repair.
+        let mut is_rough = self.objectives.len() > 2;
         let status = loop {
+            if std::mem::replace(&mut is_rough, true) && task.nearest.is_some() {
+                self.repair(task)?;
+            }
             let is_accurate = self.refit(task, Accuracy::Converged)?;
             self.objectives.pop();
             self.record(task)?;
@@ -94,11 +82,11 @@ impl Descent {
                 let is_certified = is_accurate && violations.moves.is_empty();
                 break if is_certified { Status::Converged } else { Status::Stalled };
             }
-            // What the test passed over as unimportant is worth a look once something must change.
-            if !std::mem::replace(&mut is_explored, true) {
-                self.stale = (0..task.size()).collect();
+            if task.nearest.is_some() && is_promising(task, round.gain()) {
+                self.survey(task)?;
+            } else {
+                self.follow_up(task, round.gain())?;
             }
-            self.follow_up(task)?;
         };
         if status == Status::Stalled {
             blame_collinearity(&self.model)?;
@@ -118,24 +106,70 @@ impl Descent {
         Ok(false)
     }
 
-    fn follow_up(&mut self, task: &Task) -> Result<(), Halt> {
-        while !self.stale.is_empty() && !self.is_out_of_rounds() {
-            let reads = self.stale.iter().map(|&node| self.model.graph.links(node).len() + 1).sum();
-            let w = Covariance::new(task, &self.model, &mut self.storage, reads);
-            let least = task.effort.indifference * task.edge_cost();
-            let proposed = proposals(task, &self.model, &w, &self.stale, &self.shortlists, least)?;
-            let mut batch = Batch::new(&self.model.graph);
-            batch.fill(task, &self.model, &w, proposed, &mut self.shortfalls)?;
-            let round = batch.round;
-            self.make(task, &round)?;
-            let total: f64 = round.moves.iter().map(|made| made.gain).sum();
-            if total < task.size() as f64 * least / 20.0
-                && !round.has_gain_above(important_gain(task))
+    /// Rounds over all nodes, each with its follow-ups, until the next is unlikely to find much.
+    fn survey(&mut self, task: &Task) -> Result<(), Halt> {
+        while !self.is_out_of_rounds() {
+            self.stale = (0..task.size()).collect();
+            // Near edges come first: those to far nodes would only make up for their lack.
+            if let Some(nearest) = task.nearest
+                && self.shortlists.is_empty()
             {
+                self.shortlists = (0..task.size())
+                    .map(|node| nearest.partners(node).take(SHORTLIST).collect())
+                    .collect();
+            } else if task.nearest.is_some() {
+                let w = Covariance::new(task, &self.model, &mut self.storage, task.size());
+                self.shortlists = scan(task, &self.model, &w)?.shortlists;
+            }
+            let gain = self.advance(task, Vec::new())?.gain();
+            self.follow_up(task, gain)?;
+            if task.nearest.is_none() || !is_promising(task, gain) {
                 break;
             }
         }
         Ok(())
+    }
+
+    /// Rounds near what has changed, until they gain little beside a round over all nodes.
+    fn follow_up(&mut self, task: &Task, surveyed: f64) -> Result<(), Halt> {
+        let share = if task.nearest.is_some() { LEAST_FOLLOW_UP } else { 0.0 };
+        while !self.stale.is_empty() && !self.is_out_of_rounds() {
+            let round = self.advance(task, Vec::new())?;
+            if is_negligible(task, &round) || round.gain() < share * surveyed {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Rounds at the pairs where the paper's map would step, until there are none. They would
+    /// fail the final test, and converging for that costs more than several such rounds.
+    fn repair(&mut self, task: &Task) -> Result<(), Halt> {
+        while !self.is_out_of_rounds() {
+            let w = Covariance::new(task, &self.model, &mut self.storage, task.size());
+            let Scan { violations, shortlists } = scan(task, &self.model, &w)?;
+            self.shortlists = shortlists;
+            self.stale = violations.iter().flat_map(|step| step.change.ends()).collect();
+            self.stale.sort_unstable();
+            self.stale.dedup();
+            if violations.is_empty() || self.advance(task, violations)?.moves.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// One round: the moves at the stale nodes, and those of the map's `steps` that fit beside them.
+    fn advance(&mut self, task: &Task, steps: Vec<Move>) -> Result<Round, Halt> {
+        let reads = self.stale.iter().map(|&node| self.model.graph.links(node).len() + 1).sum();
+        let w = Covariance::new(task, &self.model, &mut self.storage, reads);
+        let least = task.effort.indifference * task.edge_cost();
+        let proposed = proposals(task, &self.model, &w, &self.stale, &self.shortlists, least)?;
+        let mut batch = Batch::new(&self.model.graph, &w);
+        batch.fill(task, &self.model, proposed, &mut self.shortfalls)?;
+        batch.offer(steps);
+        let round = batch.round;
+        Ok(if self.make(task, &round)? { round } else { Round::default() })
     }
 
     /// The moves at all nodes if any of them matters, and the steps of the paper's map. Nothing that
@@ -143,17 +177,22 @@ impl Descent {
     fn final_test(&mut self, task: &Task, test: Test) -> Result<(Round, Round), Error> {
         let w = Covariance::new(task, &self.model, &mut self.storage, task.size());
         let Scan { violations, shortlists } = scan(task, &self.model, &w)?;
-        (self.shortlists, self.is_scanned) = (shortlists, true);
+        self.shortlists = shortlists;
         if test == Test::Certificate && violations.is_empty() {
             return Ok(Default::default());
         }
         let nodes: Vec<usize> = (0..task.size()).collect();
         let least = important_gain(task);
         let proposed = proposals(task, &self.model, &w, &nodes, &self.shortlists, least)?;
-        let [mut batch, mut steps] = [(); 2].map(|()| Batch::new(&self.model.graph));
+        let [mut batch, mut steps] = [(); 2].map(|()| Batch::new(&self.model.graph, &w));
         self.shortfalls.clear();
-        batch.fill(task, &self.model, &w, proposed, &mut self.shortfalls)?;
-        if violations.is_empty() && !batch.round.has_gain_above(least) {
+        batch.fill(task, &self.model, proposed, &mut self.shortfalls)?;
+        // With `W` stored, rounds are cheap enough to make every important move.
+        let is_worthwhile = match task.nearest {
+            Some(_) => !is_negligible(task, &batch.round),
+            None => batch.round.has_gain_above(least),
+        };
+        if violations.is_empty() && !is_worthwhile {
             return Ok(Default::default());
         }
         batch.offer(violations.clone());
@@ -165,12 +204,11 @@ impl Descent {
     /// so on. One move alone does, unless its gain was a rounding error: then the next is tried.
     /// Returns whether any was made.
     fn make(&mut self, task: &Task, Round { moves, waiting }: &Round) -> Result<bool, Halt> {
-        const MOST_SINGLES: usize = 8;
         self.stale.clear();
         let lengths = std::iter::successors(Some(moves.len()), |length| Some(length / 2));
         let halves = lengths.take_while(|&length| length > 1).map(|length| &moves[..length]);
         for tried in halves.chain(moves.chunks(1).take(MOST_SINGLES)) {
-            let Some(mut moved) = batch::apply(task, &self.model, tried)? else { continue };
+            let Some(mut moved) = apply(task, &self.model, tried)? else { continue };
             refit(&task.likelihood(), &mut moved, rough(task))?;
             if task.objective(&moved) < task.objective(&self.model) - LEAST_GAIN / 2.0 {
                 (self.model, self.storage.is_current) = (moved, false);
@@ -200,18 +238,9 @@ impl Descent {
     fn record(&mut self, task: &Task) -> Result<(), Error> {
         // The last steps of a refit gain less than the objective's rounding error.
         let last = self.objectives.last().copied().unwrap_or(f64::INFINITY);
-        let (round, objective) = (self.objectives.len(), last.min(task.objective(&self.model)));
-        self.objectives.push(objective);
-        task.settings.monitor.iteration(round, objective, self.model.graph.edges.len())
+        let (round, objective) = (self.objectives.len(), task.objective(&self.model));
+        self.objectives.push(last.min(objective));
+        let total = (round + rounds_left(task, &self.objectives)).min(self.most_rounds.max(round));
+        task.settings.monitor.iteration(round, Some(total), objective, self.model.graph.edges.len())
     }
-}
-
-/// A move that gains more than this keeps the search going.
-fn important_gain(task: &Task) -> f64 {
-    3.0 * task.effort.indifference * task.edge_cost()
-}
-
-/// Accurate enough to tell which edges are worth their cost.
-fn rough(task: &Task) -> Accuracy {
-    Accuracy::Gain(0.06 * task.edge_cost().min(1.0))
 }

@@ -8,14 +8,12 @@ use rayon::prelude::*;
 use super::descent::Descent;
 use super::first_graph;
 use super::local::LEAST_GAIN;
-use super::task::{Effort, Task};
+use super::task::Task;
+use super::tuning::{DETOUR_FACTORS, DETOUR_INDIFFERENCE, DETOUR_ROUNDS, Effort, MOST_DETOURS};
 use crate::gaussian::Halt;
 use crate::gaussian::likelihood::{Model, first_matrix};
 use crate::solvers::price::Penalty;
 use crate::{Monitor, Settings, SparseSymmetric};
-
-/// The multiples of the penalty that detours visit.
-const FACTORS: [f64; 2] = [0.4, 2.0];
 
 /// Tries other starts, then detours for as long as they help.
 pub(super) fn improve(task: &Task, descent: &mut Descent) -> Result<(), Halt> {
@@ -29,9 +27,9 @@ pub(super) fn improve(task: &Task, descent: &mut Descent) -> Result<(), Halt> {
     let restarts = (0..task.effort.restarts).into_par_iter().map(|seed| restart(quiet, seed));
     adopt_best(task, descent, restarts.collect())?;
     // Local minima multiply as the graph grows denser.
-    for _ in 0..(descent.model.graph.edges.len() / task.size()).clamp(1, 6) {
+    for _ in 0..(descent.model.graph.edges.len() / task.size()).clamp(1, MOST_DETOURS) {
         let from = descent.model.precision();
-        let ends = FACTORS.into_par_iter().map(|factor| detour(quiet, &from, factor));
+        let ends = DETOUR_FACTORS.into_par_iter().map(|factor| detour(quiet, &from, factor));
         if !adopt_best(task, descent, ends.collect())? {
             break;
         }
@@ -63,14 +61,17 @@ fn adopt_best(
 /// A descent from the complete graph (seed 0) or from a random half of it.
 fn restart(task: &Task, seed: usize) -> Result<Model, Halt> {
     let mut rng = fastrand::Rng::with_seed(seed as u64);
-    let pairs = (0..task.size()).flat_map(|j| (0..j).map(move |i| (i, j)));
+    let mut pairs: Vec<_> = (0..task.size()).flat_map(|j| (0..j).map(move |i| (i, j))).collect();
+    // A pair's luck goes by its correlation, not by the order of the variables.
+    let magnitude = |&(i, j): &(usize, usize)| task.correlations.entry(i, j).abs();
+    pairs.sort_by(|a, b| magnitude(a).total_cmp(&magnitude(b)));
     let is_drawn = |&(i, j): &(usize, usize)| {
         let cost = task.penalty.edge(i, j);
         cost == 0.0 || (cost.is_finite() && (seed == 0 || rng.bool()))
     };
     let mut descent = Descent::new(
         task,
-        first_matrix(&task.likelihood(), pairs.filter(is_drawn).collect(), None)?,
+        first_matrix(&task.likelihood(), pairs.into_iter().filter(is_drawn).collect(), None)?,
     );
     descent.explore(task)?;
     Ok(descent.model)
@@ -78,8 +79,13 @@ fn restart(task: &Task, seed: usize) -> Result<Model, Halt> {
 
 fn detour(task: &Task, from: &SparseSymmetric, factor: f64) -> Result<Model, Halt> {
     let penalty = Penalty { lam: task.penalty.lam * factor, ..task.penalty };
-    let away = Task { penalty, effort: Effort { indifference: 0.3, ..task.effort }, ..*task };
-    let mut descent = Descent::new(&away, first_graph::from_matrix(task, from)?).limited_to(4);
+    let away = Task {
+        penalty,
+        effort: Effort { indifference: DETOUR_INDIFFERENCE, ..task.effort },
+        ..*task
+    };
+    let mut descent =
+        Descent::new(&away, first_graph::from_matrix(task, from)?).limited_to(DETOUR_ROUNDS);
     descent.explore(&away)?;
     let mut descent = descent.resume(task);
     descent.explore(task)?;

@@ -5,14 +5,12 @@ use rayon::prelude::*;
 
 use super::regression::Regression;
 use super::task::Task;
+use super::tuning::{DENSE_SHARE, MOST_FIRST_REGRESSORS, SAMPLES_FOR_TWO, SAMPLES_PER_REGRESSOR};
 use super::view::Rows;
 use crate::SparseSymmetric;
 use crate::gaussian::likelihood::Model;
 use crate::gaussian::likelihood::{first_matrix, require_graph_memory, unpenalised};
 use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
-
-/// The most regressors of one variable.
-const MOST_REGRESSORS: usize = 32;
 
 type Edges = Vec<(usize, usize)>;
 
@@ -21,8 +19,9 @@ pub(super) fn from_regressions(task: &Task) -> Result<Model, Halt> {
     let mut edges = free_pairs(task)?;
     if task.penalty.lam > 0.0 {
         let neighbourhoods = neighbourhoods(task)?;
-        let cut_short = neighbourhoods.iter().filter(|kept| kept.len() == MOST_REGRESSORS).count();
-        let is_dense = 4 * cut_short > task.size();
+        let cut_short =
+            neighbourhoods.iter().filter(|kept| kept.len() == MOST_FIRST_REGRESSORS).count();
+        let is_dense = DENSE_SHARE * cut_short > task.size();
         let inverse = if is_dense { unpenalised(&task.likelihood())? } else { None };
         match inverse {
             Some(x) => edges.extend(partial_correlations(task, &x)),
@@ -78,9 +77,9 @@ fn select(task: &Task, node: usize, ones: &[f64], regression: &mut Regression, r
     let cost = |other: usize| task.penalty.edge(node, other);
     // With more regressors than this, chance alone keeps a regression going.
     let most = match task.n_samples {
-        Some(..6) => 1,
-        Some(n) => (n / 10).clamp(2, MOST_REGRESSORS),
-        None => MOST_REGRESSORS,
+        Some(n) if n < SAMPLES_FOR_TWO => 1,
+        Some(n) => (n / SAMPLES_PER_REGRESSOR).clamp(2, MOST_FIRST_REGRESSORS),
+        None => MOST_FIRST_REGRESSORS,
     };
     restart(regression, rows);
     while regression.members.len() < most && regression.unexplained >= COLLINEAR_VARIANCE {

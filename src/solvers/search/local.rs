@@ -4,19 +4,19 @@
 //! `-log det(I + W_BB E) + tr(S_BB E)`. Newton's method on that small problem gives a gain that is
 //! really there, and the step that realises it.
 
+use std::cell::RefCell;
+
 use super::propose::Change;
 use super::task::Task;
+use super::tuning::{MOST_HALVINGS, MOST_STEPS, SETTLED_STEP, SHORT_STEP};
 use super::view::Covariance;
+use crate::gaussian::COLLINEAR_VARIANCE;
 use crate::gaussian::likelihood::Model;
 use crate::gaussian::likelihood::{Block, Entry};
 use crate::linalg::Small;
 
 /// A gain below this may be rounding, or a tie.
 pub(super) const LEAST_GAIN: f64 = 1e-7;
-const MOST_ENTRIES: usize = 136;
-/// Below this length, in the Hessian's norm, a step's error is estimated from its leading term.
-const SHORT_STEP: f64 = 0.7;
-const MOST_STEPS: usize = 25;
 
 /// A change that lowers the objective.
 #[derive(Debug, Clone)]
@@ -34,13 +34,53 @@ pub(super) struct Move {
     pub added: f64,
 }
 
+impl Move {
+    /// A [`bridge`] takes no Newton step.
+    pub fn is_bridge(&self) -> bool {
+        self.length == 0.0
+    }
+}
+
 /// By self-concordance, the most that the loss can still fall at this Newton decrement.
 pub(super) fn most_gain(decrement: f64) -> f64 {
     if decrement < 1.0 { -decrement - (-decrement).ln_1p() } else { f64::INFINITY }
 }
 
+/// The move that makes this change if it lowers the objective, or else its estimated gain.
+pub(super) fn score(
+    task: &Task,
+    model: &Model,
+    w: &Covariance,
+    change: Change,
+) -> Result<Move, f64> {
+    thread_local! {
+        // A score takes microseconds, so its buffers must outlive it.
+        static SCORER: RefCell<Scorer> = RefCell::default();
+    }
+    SCORER.with_borrow_mut(|scorer| scorer.score(task, model, w, change))
+}
+
+/// The addition of an edge between two components, which has a closed form. It leaves `W` as it is
+/// within each, and so alters the gain of no move there.
+pub(super) fn bridge(task: &Task, w: &Covariance, (i, j): (usize, usize)) -> Result<Move, f64> {
+    let (s, w_i, w_j) = (task.correlations.entry(i, j), w.entry(i, i), w.entry(j, j));
+    // A collinear pair is joined firmly enough for the refit to report it.
+    let most = (1.0 - COLLINEAR_VARIANCE / 2.0).sqrt();
+    let s = s.clamp(-most, most);
+    let unexplained = 1.0 - s * s;
+    let (raised, added) = (s * s / unexplained, -s / unexplained / (w_i * w_j).sqrt());
+    let trace = raised / w_i + raised / w_j + 2.0 * s * added;
+    let gain = -unexplained.ln() - trace - task.penalty.edge(i, j);
+    if gain <= LEAST_GAIN {
+        return Err(gain);
+    }
+    let (change, shifts) =
+        (Change::at(i, Some(j), None), vec![(i, raised / w_i), (j, raised / w_j)]);
+    Ok(Move { change, gain, length: 0.0, nodes: vec![i, j], shifts, added })
+}
+
 #[derive(Default)]
-pub(super) struct Scorer {
+struct Scorer {
     block: Block,
     around: Vec<(f64, usize)>,
     /// `W_BB` after `shift`.
@@ -61,8 +101,7 @@ pub(super) struct Scorer {
 }
 
 impl Scorer {
-    /// The move that makes this change if it lowers the objective, or else its estimated gain.
-    pub fn score(
+    fn score(
         &mut self,
         task: &Task,
         model: &Model,
@@ -124,7 +163,7 @@ impl Scorer {
         for _ in 0..MOST_STEPS {
             // Convergence is quadratic, so a short step leaves less than this to gain.
             let left = if length < SHORT_STEP { length.powi(4) / 4.0 } else { f64::INFINITY };
-            if gain + left < price || (gain > price && length < 0.5) {
+            if gain + left < price || (gain > price && length < SETTLED_STEP) {
                 break;
             }
             self.shifted.invert(&mut self.scratch, &mut self.w);
@@ -157,9 +196,7 @@ impl Scorer {
             self.around.extend((0..graph.size()).map(|node| (0.0, node)));
         } else {
             for &end in nodes.iter() {
-                self.around.extend(
-                    graph.links(end).iter().map(|link| (model.strength(end, link), link.node)),
-                );
+                self.around.extend(model.strongest(end).iter().take(task.effort.block));
             }
             self.around.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         }
@@ -169,8 +206,8 @@ impl Scorer {
                 nodes.push(node);
             }
         }
-        self.block.find_entries(graph, MOST_ENTRIES);
-        let Block { nodes, entries } = &mut self.block;
+        self.block.find_entries(graph);
+        let Block { nodes, entries, .. } = &mut self.block;
         self.s.clear();
         self.s.extend(entries.iter().filter_map(|entry| entry.value).map(|value| graph.s[value]));
         if let Some((i, j)) = change.add {
@@ -242,7 +279,8 @@ impl Scorer {
 
     /// Takes the longest of a halving series of steps that beats `gain`.
     fn advance(&mut self, gain: f64) -> Option<f64> {
-        let mut lengths = std::iter::successors(Some(1.0), |length| Some(length / 2.0)).take(20);
+        let mut lengths =
+            std::iter::successors(Some(1.0), |length| Some(length / 2.0)).take(MOST_HALVINGS);
         let (length, better) = lengths
             .find_map(|length| Some((length, self.evaluate(length).filter(|&g| g > gain)?)))?;
         Some(self.accept(length, better))

@@ -4,6 +4,7 @@
 //! that pass a bound, score them exactly on a small block ([`local`]), make a [`batch`] of them and
 //! refit. It ends with a [`scan`] of all pairs that certifies a fixed point of the paper's map.
 
+mod apply;
 mod batch;
 mod best;
 mod descent;
@@ -14,9 +15,12 @@ mod nearest;
 mod propose;
 mod regression;
 mod scan;
+mod screen;
+mod stopping;
 mod task;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod view;
 
 use std::ops::ControlFlow;
@@ -24,6 +28,7 @@ use std::ops::ControlFlow;
 use self::descent::{Descent, Test};
 use self::nearest::Nearest;
 use self::task::Task;
+use self::tuning::{FEW_SAMPLES, MOST_STORED, MOST_STORED_IF_FEW};
 use crate::gaussian::{Halt, Solution};
 use crate::solvers::Given;
 use crate::{Error, SparseSymmetric};
@@ -31,15 +36,15 @@ use crate::{Error, SparseSymmetric};
 /// The search on one correlation matrix, for any number of penalties.
 pub(crate) struct Search<'a> {
     given: Given<'a>,
-    nearest: Option<Nearest>,
+    nearest: Option<Nearest<'a>>,
 }
 
 impl<'a> Search<'a> {
     /// Stores `W` and tries every pair in every round if there are few variables. Shortlists are
     /// faster beyond that, and sooner with few samples, where they also keep out chance regressors.
     pub fn new(given: &Given<'a>) -> Result<Self, Error> {
-        let has_few_samples = given.n_samples.is_some_and(|n| n < 200);
-        let most_stored = if has_few_samples { 600 } else { 2500 };
+        let has_few_samples = given.n_samples.is_some_and(|n| n < FEW_SAMPLES);
+        let most_stored = if has_few_samples { MOST_STORED_IF_FEW } else { MOST_STORED };
         let search = Self { given: *given, nearest: None };
         if given.correlations.size() > most_stored { search.with_shortlists() } else { Ok(search) }
     }
@@ -54,20 +59,17 @@ impl<'a> Search<'a> {
         let mut descent = match init {
             // A warm start may be the answer already, so it goes straight to the final test.
             Some(init) => Descent::new(task, first_graph::from_matrix(task, init)?),
-            None => {
-                let mut descent = Descent::new(task, first_graph::from_regressions(task)?);
-                descent.explore(task)?;
-                detour::improve(task, &mut descent)?;
-                descent
-            }
+            None => from_scratch(task)?,
         };
         descent.settle(task, Test::Moves)
     }
 
-    /// Fits each penalty from the fit before, for as long as `visit` asks for more.
+    /// Fits each penalty from the fit before, for as long as `visit` asks for more. The steps
+    /// there can lead to a poorer minimum than a single fit finds, so at `anchor` that is tried too.
     pub fn follow(
         &self,
         lams: &[f64],
+        anchor: Option<f64>,
         init: &SparseSymmetric,
         mut visit: impl FnMut(f64, Solution) -> Result<ControlFlow<()>, Error>,
     ) -> Result<(), Halt> {
@@ -82,6 +84,16 @@ impl<'a> Search<'a> {
                 None => Descent::new(task, first_graph::from_matrix(task, init)?),
             };
             descent.explore(task)?;
+            if anchor == Some(lam) {
+                let single = from_scratch(task)
+                    .and_then(|mut single| single.settle(task, Test::Moves).map(|_| single));
+                match single {
+                    Ok(single) => _ = descent.adopt(task, single.model)?,
+                    // A collinear set that only the other route reaches is no reason for a ridge.
+                    Err(Halt::Collinear(_)) => {}
+                    Err(failure) => return Err(failure),
+                }
+            }
             if visit(lam, descent.settle(task, Test::Certificate)?)?.is_break() {
                 break;
             }
@@ -119,4 +131,13 @@ impl<'a> Search<'a> {
     fn task(&self, lam: f64) -> Task<'_> {
         Task::new(&self.given, self.given.penalty(lam), self.nearest.as_ref())
     }
+}
+
+fn from_scratch(task: &Task) -> Result<Descent, Halt> {
+    let model = first_graph::from_regressions(task)?;
+    let task = &task.for_exploring(&model);
+    let mut descent = Descent::new(task, model);
+    descent.explore(task)?;
+    detour::improve(task, &mut descent)?;
+    Ok(descent)
 }

@@ -2,21 +2,24 @@
 //!
 //! Regress the node on a new set of neighbours, with `W` as the Gram matrix. That is a feasible point
 //! of the new graph's dual problem, so the fall in `log(unexplained variance)` is an upper bound on
-//! the gain of the change. What fails the bound cannot help; the best of the rest is proposed.
+//! the gain of the change. What fails the bound cannot help.
+//!
+//! For an addition `ij` the bound is about `gap^2 / (v_j u_i)`, where `v_j` is the variance of `j` given
+//! the neighbours of `i`, and `u_i` that of `i` given the same. It is loose where `i` is collinear with
+//! them and `j` is far away: the gain is then nearer `gap^2 / (v_j v_i)`, with `v_i` the variance of `i`
+//! given the neighbours of `j`. A change's *promise* lies between the two, and the best are proposed.
+
+use std::cell::Cell;
 
 use rayon::prelude::*;
 
 use super::best::Best;
 use super::regression::Regression;
 use super::task::Task;
+use super::tuning::{MOST_REGRESSORS, MOST_SECOND_NEIGHBOURS};
 use super::view::{Covariance, Rows};
 use crate::Error;
 use crate::gaussian::likelihood::Model;
-
-/// Above this degree the regression costs too much, and the node is regressed on no neighbour.
-const MOST_REGRESSORS: usize = 64;
-/// The most neighbours of each neighbour that join a shortlist.
-const MOST_SECOND_NEIGHBOURS: usize = 8;
 
 /// An addition, a removal, or both at one node: a swap. Pairs are `(i, j)` with `i < j`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,14 +50,14 @@ impl Change {
     }
 }
 
-/// A change, with the most that it can lower the objective.
+/// A change, with how much it may lower the objective.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Proposal {
     pub change: Change,
-    pub bound: f64,
+    pub promise: f64,
 }
 
-/// The proposals at these nodes, which must be sorted, with bounds above `least`.
+/// The proposals at these nodes, which must be sorted, with promises above `least`.
 pub(super) fn proposals(
     task: &Task,
     model: &Model,
@@ -79,20 +82,20 @@ pub(super) fn proposals(
     found.sort_unstable_by_key(|(_, proposal)| proposal.change);
     // An addition or a removal must pass the bound at both its ends.
     let merge = |run: &[(usize, Proposal)]| {
-        let (node, Proposal { change, bound }) = run[0];
+        let (node, Proposal { change, promise }) = run[0];
         let other_end = |(i, j): (usize, usize)| nodes.binary_search(&(i + j - node)).ok();
-        let other_bound = match (run.get(1), change.add, change.remove) {
-            (Some((_, twin)), ..) => Some(twin.bound),
+        let other_promise = match (run.get(1), change.add, change.remove) {
+            (Some((_, twin)), ..) => Some(twin.promise),
             (None, Some(pair), None) => other_end(pair).map(|at| unlisted[at]),
             (None, None, Some(pair)) => other_end(pair).map(|_| least),
             _ => None,
         };
-        Proposal { change, bound: bound.min(other_bound.unwrap_or(bound)) }
+        Proposal { change, promise: promise.min(other_promise.unwrap_or(promise)) }
     };
     Ok(found
         .chunk_by(|a, b| a.1.change == b.1.change)
         .map(merge)
-        .filter(|proposal| proposal.bound > least)
+        .filter(|proposal| proposal.promise > least)
         .collect())
 }
 
@@ -106,6 +109,8 @@ struct Proposer<'a> {
     regression: Regression,
     rows: Rows,
     target: Vec<f64>,
+    moments: Vec<(f64, f64)>,
+    discounts: Vec<f64>,
     additions: Best<usize>,
     swaps: Best<(usize, usize)>,
 }
@@ -118,10 +123,23 @@ impl<'a> Proposer<'a> {
         variances: &'a [f64],
         least: f64,
     ) -> Self {
-        let (regression, rows, target) = Default::default();
+        let (regression, rows, target, moments, discounts) = Default::default();
         let (additions, swaps) =
             (Best::new(task.effort.proposals), Best::new(task.effort.proposals));
-        Self { task, model, w, variances, least, regression, rows, target, additions, swaps }
+        Self {
+            task,
+            model,
+            w,
+            variances,
+            least,
+            regression,
+            rows,
+            target,
+            moments,
+            discounts,
+            additions,
+            swaps,
+        }
     }
 
     /// Appends the proposals at `node`, and returns a bound on the additions that it leaves out.
@@ -136,10 +154,10 @@ impl<'a> Proposer<'a> {
         let links = graph.links(node);
         if let Some(shortlist) = shortlist {
             let near = links.iter().flat_map(|link| {
-                graph.links(link.node).iter().take(MOST_SECOND_NEIGHBOURS).chain([link])
+                let second = self.model.strongest(link.node).iter().take(MOST_SECOND_NEIGHBOURS);
+                second.map(|second| second.1).chain([link.node])
             });
-            self.rows
-                .list(near.map(|link| link.node).chain(shortlist.iter().copied()).chain([node]));
+            self.rows.list(near.chain(shortlist.iter().copied()).chain([node]));
         }
         self.rows.correlations(self.task.correlations, node).clone_into(&mut self.target);
         self.additions.clear();
@@ -149,7 +167,7 @@ impl<'a> Proposer<'a> {
             if excess > 0.0 {
                 found.push((
                     node,
-                    Proposal { change: Change::at(node, add, remove), bound: least + excess },
+                    Proposal { change: Change::at(node, add, remove), promise: least + excess },
                 ));
             }
         };
@@ -166,9 +184,21 @@ impl<'a> Proposer<'a> {
         if shortlist.is_some() { f64::INFINITY } else { least + self.additions.floor() }
     }
 
-    /// Every score is the bound's excess over `least`.
+    /// Every score is the promise's excess over `least`.
     fn regress(&mut self, node: usize, mut removal: impl FnMut(usize, f64)) {
-        let Self { task, model, w, regression, rows, additions, swaps, least, .. } = self;
+        let Self {
+            task,
+            model,
+            w,
+            regression,
+            rows,
+            additions,
+            swaps,
+            least,
+            discounts,
+            moments,
+            ..
+        } = self;
         let links = model.graph.links(node);
         regression.reset(rows.row(node), &self.target, rows.select(self.variances));
         for link in links {
@@ -176,12 +206,30 @@ impl<'a> Proposer<'a> {
         }
         let (unexplained, cheapest) =
             (regression.unexplained, task.penalty.cheapest(node) + *least);
+        let (target, caution) = (&self.target, task.effort.caution);
+        discounts.clear();
+        discounts.resize(target.len(), f64::NAN);
+        let discounts = Cell::from_mut(&mut discounts[..]).as_slice_of_cells();
+        moments.clear();
+        moments.extend(regression.moments());
+        // By how much an addition promises to explain less than its bound. Swaps ask for it again.
+        let discount = |row: usize| {
+            if caution > 0.0 && discounts[row].get().is_nan() {
+                let (gap, variance) = moments[row];
+                let (w, x) = (target[row] - gap, model.x[rows.node(row)]);
+                // The variance of the node given the best prediction of the other: at least `v_i`.
+                let left = (1.0 - w * w * x / (x - 1.0).max(f64::EPSILON)).max(unexplained);
+                discounts[row]
+                    .set(gap * gap / variance * (1.0 - (unexplained / left).powf(caution)));
+            }
+            discounts[row].get().max(0.0)
+        };
         let needed = |gain: f64| unexplained * -(-gain).exp_m1();
         let excess = |explained: f64, other: usize| {
             gain_of(explained / unexplained) - task.penalty.edge(node, other) - *least
         };
         regression.additions(needed(cheapest), |row, explained| {
-            additions.offer(excess(explained, rows.node(row)), rows.node(row));
+            additions.offer(excess(explained - discount(row), rows.node(row)), rows.node(row));
             needed(cheapest + additions.floor())
         });
         regression.prepare_removals();
@@ -194,7 +242,7 @@ impl<'a> Proposer<'a> {
             let floor = |swaps: &Best<_>| lost + needed(cheapest - refund + swaps.floor());
             regression.replacements(at, floor(swaps), |row, explained| {
                 swaps.offer(
-                    excess(explained - lost, rows.node(row)) + refund,
+                    excess(explained - discount(row) - lost, rows.node(row)) + refund,
                     (rows.node(row), link.node),
                 );
                 floor(swaps)

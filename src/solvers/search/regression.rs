@@ -77,6 +77,11 @@ impl Regression {
         );
     }
 
+    /// Each row's covariance with the response, and its variance, given the regressors.
+    pub fn moments(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.covariance.iter().copied().zip(self.variance.iter().copied())
+    }
+
     /// Must be called after the last `push` and before the methods below.
     pub fn prepare_removals(&mut self) {
         let height = self.variance.len();

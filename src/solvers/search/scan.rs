@@ -4,23 +4,21 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use faer::Mat;
 use rayon::prelude::*;
 
 use super::best::Best;
 use super::local::{LEAST_GAIN, Move, most_gain};
-use super::nearest::{Nearest, for_each_passing};
+use super::nearest::Nearest;
 use super::propose::Change;
+use super::screen::{BYTE_ONE, Bytes, PANEL};
 use super::task::Task;
+use super::tuning::{EXACT_READS, LEAST_LISTED, MOST_AMPLIFICATION, SHORTLIST};
 use super::view::{Covariance, Rows};
 use crate::gaussian::best_step;
 use crate::gaussian::likelihood::Model;
-use crate::linalg::sparse::Inverse;
+use crate::linalg::sparse::{Inverse, RowPanel};
+use crate::linalg::{set_bits, sieve, vectorized};
 use crate::{Error, Stage};
-
-pub(super) const SHORTLIST: usize = 16;
-const PANEL: usize = 64;
-const TILE: usize = 512;
 
 pub(super) struct Scan {
     /// The steps of the paper's map that lower the objective. There are none at a fixed point.
@@ -104,11 +102,14 @@ impl Scanner<'_> {
                     &s_rows.correlations(self.task.correlations, j)[..j],
                     &w_rows.covariances(self.w, j)[..j],
                 );
-                for_each_passing(
-                    s,
-                    w,
-                    |s, w| (s - w).abs() - self.safe_gap,
-                    |i| found.extend(self.violation(i, j, s[i], w[i])),
+                sieve(
+                    [s, w],
+                    self.safe_gap,
+                    |[s, w], safe| (s - w).abs() - safe,
+                    |i| {
+                        found.extend(self.violation(i, j, s[i], w[i]));
+                        self.safe_gap
+                    },
                 );
                 (found, s_rows, w_rows)
             },
@@ -124,11 +125,10 @@ impl Scanner<'_> {
         let size = self.task.size();
         let (n_panels, done) = (size.div_ceil(PANEL), AtomicUsize::new(0));
         // The bridge makes one buffer for each thread.
-        let scratch = || (vec![0.0; PANEL * size], Mat::zeros(PANEL, TILE));
-        let panels = (0..n_panels).par_bridge().map_init(scratch, |(buffer, tile), index| {
+        let scratch = || (RowPanel::new(inverse), Bytes::new());
+        let panels = (0..n_panels).par_bridge().map_init(scratch, |(w, spare), index| {
             let rows = index * PANEL..size.min((index + 1) * PANEL);
-            let mut columns: Vec<_> = buffer.chunks_exact_mut(rows.len()).take(size).collect();
-            let found = self.panel(inverse, nearest, rows, &mut columns, tile);
+            let found = Panel::new(self, nearest, rows).scan(w, spare);
             self.task.settings.monitor.step(
                 Stage::Scan,
                 done.fetch_add(1, Relaxed) + 1,
@@ -140,78 +140,114 @@ impl Scanner<'_> {
         panels.sort_unstable_by_key(|panel| panel.0);
         let (violations, shortlists): (Vec<_>, Vec<_>) =
             panels.into_iter().map(|panel| panel.1).unzip();
-        Ok((violations.concat(), shortlists.concat()))
+        Ok((violations.into_iter().flatten().collect(), shortlists.into_iter().flatten().collect()))
+    }
+}
+
+/// The scan of some rows. A correlation that is not among a node's nearest is small. Where `w_ij` is
+/// small too the gap is safe, so most of `S` need not be read.
+struct Panel<'a> {
+    scanner: &'a Scanner<'a>,
+    nearest: &'a Nearest<'a>,
+    rows: Range<usize>,
+    /// For each row, the `|w_ij|` below which the gap is safe.
+    margins: [f64; PANEL],
+    /// For each row, the `gap / (1 - w^2)` that a pair must beat to join its shortlist. Its square
+    /// estimates the gain, with each end standing in for its neighbours.
+    floors: [f64; PANEL],
+    best: Vec<Best<usize>>,
+    violations: Vec<Move>,
+}
+
+impl<'a> Panel<'a> {
+    fn new(scanner: &'a Scanner, nearest: &'a Nearest, rows: Range<usize>) -> Self {
+        let least_share = LEAST_LISTED * -(-scanner.task.edge_cost()).exp_m1();
+        let [mut margins, mut floors] = [[f64::INFINITY; PANEL]; 2];
+        for (at, i) in rows.clone().enumerate() {
+            margins[at] = scanner.safe_gap - nearest.ceiling(i);
+            floors[at] = (least_share / scanner.model.x[i].min(MOST_AMPLIFICATION)).sqrt();
+        }
+        let best = vec![Best::new(SHORTLIST); rows.len()];
+        Self { scanner, nearest, rows, margins, floors, best, violations: Vec::new() }
     }
 
-    /// A correlation that is not among a node's nearest is small. Where `w_ij` is small too the gap
-    /// is safe, so most of `S` need not be formed again.
-    fn panel(
-        &self,
-        inverse: &Inverse,
-        nearest: &Nearest,
-        rows: Range<usize>,
-        w: &mut [&mut [f64]],
-        tile: &mut Mat<f64>,
-    ) -> (Vec<Move>, Vec<Vec<usize>>) {
-        let Self { task, model, .. } = self;
-        let margins: Vec<f64> = rows.clone().map(|i| self.safe_gap - nearest.ceiling(i)).collect();
-        let least_margin = margins.iter().copied().fold(f64::INFINITY, f64::min);
-        let is_filled = inverse.fill_large_rows(rows.clone(), w, least_margin);
-        let w_at = |at: usize, j: usize| {
-            if is_filled[j] { w[j][at] } else { inverse.entry(rows.start + at, j) }
-        };
-        let (mut violations, mut best) = (Vec::new(), vec![Best::new(SHORTLIST); rows.len()]);
-        // A dual bound: adding the edge gains at most `-log(1 - gap^2 x_ii x_jj)`.
-        let least_share = -(-task.edge_cost()).exp_m1();
-        let mut visit = |at: usize, j: usize, s: f64| {
-            let (i, w) = (rows.start + at, w_at(at, j));
-            let gap = s - w;
-            if i != j && gap.abs() > self.safe_gap {
-                violations.extend(self.violation(i, j, s, w));
-            }
-            let score = gap * gap * model.x[j];
-            if i != j
-                && score > best[at].floor()
-                && score * model.x[i] > least_share
-                && task.penalty.edge(i, j).is_finite()
-            {
-                best[at].offer(score, j);
-            }
-        };
-
-        let mut unsafe_pairs = Vec::new();
-        for (start, w) in (0..).step_by(TILE).zip(w.chunks(TILE)) {
-            unsafe_pairs.clear();
-            for (j, column) in (start..).zip(w).filter(|&(j, _)| is_filled[j]) {
-                for_each_passing(
-                    column,
-                    &margins,
-                    |w, margin| w.abs() - margin,
-                    |at| unsafe_pairs.push((at, j)),
-                );
-            }
-            if 16 * unsafe_pairs.len() > rows.len() * w.len() {
-                task.correlations.block(
-                    rows.clone(),
-                    start..start + w.len(),
-                    tile.get_mut(..rows.len(), ..w.len()),
-                );
-                unsafe_pairs.iter().for_each(|&(at, j)| visit(at, j, tile[(at, j - start)]));
-            } else {
-                unsafe_pairs
-                    .iter()
-                    .for_each(|&(at, j)| visit(at, j, task.correlations.entry(rows.start + at, j)));
-            }
-        }
+    fn scan(mut self, w: &mut RowPanel, spare: &mut Bytes) -> (Vec<Move>, Vec<Vec<usize>>) {
+        let (nearest, rows, task) = (self.nearest, self.rows.clone(), self.scanner.task);
+        w.fill(rows.clone(), self.margins.iter().copied().fold(f64::INFINITY, f64::min));
+        // The nearest come first, since they raise the floors.
         for (at, i) in rows.clone().enumerate() {
-            let skipped = nearest
-                .correlations(i)
-                .filter(|&(j, _)| !is_filled[j] || w[j][at].abs() < margins[at]);
-            skipped.for_each(|(j, s)| visit(at, j, s));
+            for (j, s) in nearest.correlations(i) {
+                let w_ij =
+                    w.column(j).map_or_else(|| self.scanner.w.entry(i, j), |column| column[at]);
+                if may_matter(
+                    (s - w_ij).abs() + nearest.screen.error,
+                    w_ij,
+                    self.scanner.safe_gap,
+                    self.floors[at],
+                ) {
+                    self.visit(at, j, w_ij);
+                }
+            }
         }
+        let (mut spare, mut bytes, mut n_exact) = (Some(spare), None, 0);
+        let error = nearest.screen.byte_error();
+        vectorized(
+            #[inline(always)]
+            || {
+                for (j, w) in w.columns() {
+                    if n_exact > task.size() / EXACT_READS
+                        && let Some(spare) = spare.take()
+                    {
+                        bytes = Some(nearest.screen.panel(rows.clone(), spare));
+                    }
+                    let mut bits = 0;
+                    if let Some(bytes) = bytes {
+                        let (s, safe_gap) = (&bytes[j], self.scanner.safe_gap);
+                        for at in 0..PANEL {
+                            let gap = (f64::from(s[at]) * BYTE_ONE.recip() - w[at]).abs() + error;
+                            let matters = may_matter(gap, w[at], safe_gap, self.floors[at]);
+                            bits |= u64::from(matters & (w[at].abs() >= self.margins[at])) << at;
+                        }
+                    } else {
+                        for (at, w) in w.iter().enumerate() {
+                            bits |= u64::from(w.abs() >= self.margins[at]) << at;
+                        }
+                    }
+                    for at in set_bits(bits) {
+                        n_exact += 1;
+                        self.visit(at, j, w[at]);
+                    }
+                }
+            },
+        );
         let shortlist = |(i, best): (usize, Best<usize>)| {
             best.iter().chain(task.penalty.discounted(i)).collect()
         };
-        (violations, rows.zip(best).map(shortlist).collect())
+        (self.violations, rows.zip(self.best).map(shortlist).collect())
     }
+
+    fn visit(&mut self, at: usize, j: usize, w: f64) {
+        let (Scanner { task, safe_gap, .. }, i) = (self.scanner, self.rows.start + at);
+        if i == j {
+            return;
+        }
+
+        let s = task.correlations.entry(i, j);
+        if (s - w).abs() > *safe_gap {
+            self.violations.extend(self.scanner.violation(i, j, s, w));
+        }
+        let (score, best) = ((s - w).abs() / (1.0 - w * w), &mut self.best[at]);
+        let is_allowed =
+            || task.penalty.exceptions(i).is_empty() || task.penalty.edge(i, j).is_finite();
+        if score > self.floors[at] && !best.iter().any(|held| held == j) && is_allowed() {
+            best.offer(score, j);
+            self.floors[at] = self.floors[at].max(best.floor());
+        }
+    }
+}
+
+/// Whether a pair whose gap is at most this may be a step of the map, or belong on a shortlist.
+#[inline(always)]
+fn may_matter(gap: f64, w: f64, safe_gap: f64, floor: f64) -> bool {
+    (gap > safe_gap) | (gap > floor * (1.0 - w * w))
 }

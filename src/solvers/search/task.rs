@@ -1,6 +1,9 @@
 //! What stays fixed during one minimisation.
 
 use super::nearest::Nearest;
+use super::tuning::{
+    EASY, EASY_PRECISION, EXACT, Effort, LARGE, MOST_SMALL, MOST_TINY, SMALL, TINY,
+};
 use crate::Settings;
 use crate::gaussian::likelihood::{Likelihood, Model};
 use crate::moments::CorrelationMatrix;
@@ -15,34 +18,17 @@ pub(super) struct Task<'a> {
     pub n_samples: Option<usize>,
     pub settings: &'a Settings,
     /// Present when `W` is not stored.
-    pub nearest: Option<&'a Nearest>,
+    pub nearest: Option<&'a Nearest<'a>>,
     pub effort: Effort,
 }
 
-/// How hard the search tries. Small givens can afford more.
-#[derive(Clone, Copy)]
-pub(super) struct Effort {
-    /// The most nodes whose entries follow a move. A graph no larger is refitted exactly.
-    pub block: usize,
-    /// The most additions, and the most swaps, that a node proposes.
-    pub proposals: usize,
-    /// A change that cannot gain this share of an edge's cost is not worth a round.
-    pub indifference: f64,
-    /// Detours are taken from graphs with fewer edges than this.
-    pub detour_edges: usize,
-    /// How many random graphs are tried as starts.
-    pub restarts: usize,
-}
-
 impl<'a> Task<'a> {
-    pub fn new(given: &Given<'a>, penalty: Penalty<'a>, nearest: Option<&'a Nearest>) -> Self {
-        let small =
-            Effort { block: 14, proposals: 2, indifference: 0.0, detour_edges: 200, restarts: 0 };
+    pub fn new(given: &Given<'a>, penalty: Penalty<'a>, nearest: Option<&'a Nearest<'a>>) -> Self {
         let effort = match given.correlations.size() {
-            ..=8 => Effort { proposals: 4, restarts: 8, ..small },
-            9..=16 => Effort { block: 16, proposals: 4, restarts: 1, ..small },
-            17..=64 => small,
-            _ => Effort { block: 12, indifference: 0.15, detour_edges: 0, ..small },
+            size if size <= MOST_TINY => TINY,
+            size if size <= EXACT.block => EXACT,
+            size if size <= MOST_SMALL => SMALL,
+            _ => LARGE,
         };
         Self {
             correlations: given.correlations,
@@ -52,6 +38,14 @@ impl<'a> Task<'a> {
             nearest,
             effort,
         }
+    }
+
+    /// Where no variable is nearly collinear, small blocks see most of each gain. The final test
+    /// still takes the full effort.
+    pub fn for_exploring(&self, first: &Model) -> Self {
+        let is_easy =
+            self.effort == SMALL && first.x[..self.size()].iter().all(|&x| x < EASY_PRECISION);
+        Self { effort: if is_easy { EASY } else { self.effort }, ..*self }
     }
 
     pub fn likelihood(&self) -> Likelihood<'a> {

@@ -1,3 +1,6 @@
+mod moves;
+mod outcomes;
+
 use ndarray::Array2;
 
 use super::Search;
@@ -67,22 +70,32 @@ fn excess_of_shortlists(x: &Array2<f64>) -> (f64, f64) {
 
 #[test]
 fn both_representations_give_fixed_points_of_equal_quality() {
-    for (n, p, seed) in [(500, 200, 0), (60, 150, 1), (300, 20, 3)] {
-        let (excess, lam) = excess_of_shortlists(&samples(n, p, 0.0, seed));
+    for (n, p, shared, seed) in
+        [(500, 200, 0.0, 0), (60, 150, 0.0, 1), (400, 90, 2.0, 2), (300, 20, 0.0, 3)]
+    {
+        let (excess, lam) = excess_of_shortlists(&samples(n, p, shared, seed));
         assert!(excess.abs() < lam * (p as f64 / 25.0).max(2.0), "{n} x {p}: {excess}");
     }
 }
 
-/// A known limit: here shortlists end about 0.004 a variable higher.
 #[test]
-fn a_shared_factor_costs_shortlists_little() {
-    let (excess, _) = excess_of_shortlists(&samples(400, 90, 2.0, 2));
-    assert!(excess < 0.01 * 90.0, "{excess}");
+fn the_order_of_the_variables_changes_nothing() {
+    for (n, p, shared, is_streamed) in
+        [(40, 7, 2.0, false), (200, 24, 2.0, false), (150, 110, 2.5, false), (50, 140, 2.5, true)]
+    {
+        let (x, mut order) = (samples(n, p, shared, 4), (0..p).collect::<Vec<_>>());
+        fastrand::Rng::with_seed(0).shuffle(&mut order);
+        let shuffled = fit(&x.select(ndarray::Axis(1), &order), &Settings::default(), is_streamed);
+        let restore = |(i, j): (usize, usize)| (order[i].min(order[j]), order[i].max(order[j]));
+        let mut pairs: Vec<_> = shuffled.precision.pairs().into_iter().map(restore).collect();
+        pairs.sort_unstable();
+        assert_eq!(pairs, fit(&x, &Settings::default(), is_streamed).precision.pairs());
+    }
 }
 
 #[test]
 fn threads_and_restarts_change_nothing() {
-    let x = samples(300, 135, 0.8, 7);
+    let x = samples(300, 160, 1.5, 7);
     for is_streamed in [false, true] {
         let on = |n_threads| {
             fit(&x, &Settings { n_threads: Some(n_threads), ..Settings::default() }, is_streamed)
