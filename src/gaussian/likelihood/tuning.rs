@@ -44,7 +44,7 @@ pub(super) const SURPLUS_PER_PRODUCT: usize = 600;
 /// The most products that are insisted on for that reason.
 pub(super) const LEAST_PRODUCTS: usize = 6;
 /// Up to this many values the whole Hessian costs less than an approximation.
-pub(super) const ALWAYS_EXACT: usize = 120;
+pub(super) const ALWAYS_EXACT: usize = 250;
 /// The most values for which the whole Hessian is factored when conjugate gradients are slow.
 pub(super) const MOST_EXACT: usize = 3000;
 /// The products after which they count as slow, on a small graph.
