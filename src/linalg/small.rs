@@ -151,16 +151,6 @@ impl Small {
             },
         );
     }
-
-    /// Appends the product with `vector` to `out`.
-    #[inline(always)]
-    pub fn multiply(&self, vector: &[f64], out: &mut Vec<f64>) {
-        let start = out.len();
-        out.resize(start + self.height * LANES, 0.0);
-        let columns = self.data.chunks_exact(self.height.max(1));
-        accumulate(out[start..].as_chunks_mut().0, 0, vector.iter().copied().zip(columns));
-        out.truncate(start + self.size);
-    }
 }
 
 /// Adds each `factor * column` to `sum`, from vector `start` on, several vectors at a time.
@@ -214,9 +204,7 @@ mod tests {
             assert!((matrix.log_det() - (size - 1) as f64 * (1.0 - rho * rho).ln()).abs() < 1e-12);
             matrix.invert(&mut scratch, &mut inverse);
             for j in 0..size {
-                let unit: Vec<f64> = (0..size).map(|i| f64::from(i == j)).collect();
-                let mut product = Vec::new();
-                inverse.multiply(&unit, &mut product);
+                let product = inverse.column(j);
                 let correlation = |i: usize, k: usize| rho.powi((i - k) as i32);
                 scratch.fill_symmetric(size + 1, |i, k| {
                     if i < size { correlation(i, k) } else { f64::from(k == j) }

@@ -51,11 +51,6 @@ impl SelectedInverse {
         self.elimination.value_slots.iter().map(|&slot| self.slots[slot])
     }
 
-    /// The number of nodes that are treated as dense.
-    pub fn core_size(&self) -> usize {
-        self.core.ncols()
-    }
-
     /// Prepares for products `W V W`.
     pub fn product(&self) -> Product<'_> {
         let pattern = self.elimination.core_slots().map(|(_, i, j)| (i, j));
