@@ -20,6 +20,8 @@ const DIAGONAL_ROUNDS: usize = 2;
 const SOLVER_ROUNDS: usize = 2000;
 const FEWEST_ROUNDS: usize = 2;
 const MOST_ROUNDS: usize = 40;
+/// The weights settle in fewer, and each renewal forms the moments again.
+const MOST_REWEIGHINGS: usize = 4;
 /// They have settled when the graph stays, and no diagonal entry moves by more than this share.
 const SETTLED: f64 = 2e-3;
 /// A weaker factor may be no more than what a tree leaves of a sparse graph, so solves decide on it.
@@ -118,10 +120,10 @@ impl Rounds {
 
     /// Solves and updates in turn, from `prepared`'s start.
     fn settle(&mut self, prepared: &mut Prepared, goal: Goal, reweighs: bool) -> Result<(), Error> {
-        for _ in 0..(SOLVER_ROUNDS / prepared.size()).clamp(FEWEST_ROUNDS, MOST_ROUNDS) {
+        for round in 0..(SOLVER_ROUNDS / prepared.size()).clamp(FEWEST_ROUNDS, MOST_ROUNDS) {
             let before = std::mem::replace(&mut self.x, solve(prepared, goal)?.precision(prepared));
             prepared.start = Some(self.x.clone());
-            if reweighs {
+            if reweighs && round < MOST_REWEIGHINGS {
                 self.reweigh(prepared)?;
             }
             self.project(prepared)?;
@@ -167,15 +169,12 @@ impl Rounds {
         let (Some(rows), Some(mean)) = (&prepared.reweighing, &self.observed.location) else {
             return Ok(());
         };
-        let table = &rows.table;
         let joint = Joint::new(
             &self.x,
             self.factors.loadings(&self.scale).view(),
             prepared.settings.compositional,
         );
-        let values = table.values();
-        let (distances, _) = joint.distances(table.shape(), |row, j| values[(row, j)] - mean[j])?;
-        let weights = RowWeights::new(table, &distances);
+        let weights = rows.first.next(&rows.table, &joint, mean)?;
         self.observed = rows.moments(&weights, prepared.settings)?;
         self.weights = Some(weights);
         Ok(())
@@ -214,7 +213,7 @@ impl Rounds {
                 100.0 * share
             ));
         }
-        if let Some((RowWeights { weights, degrees_of_freedom }, rows)) =
+        if let Some((RowWeights { weights, degrees_of_freedom, .. }, rows)) =
             self.weights.zip(prepared.reweighing.take())
         {
             let mut of_input = vec![0.0; rows.table.rows.n_input];

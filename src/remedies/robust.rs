@@ -16,24 +16,25 @@ pub(super) fn median(values: &mut [f64]) -> f64 {
     *values.select_nth_unstable_by(middle, f64::total_cmp).1
 }
 
+/// A column's median and its spread about that. `None` if most of its values are the same: such a
+/// column has no tails, and would lose all its variance if its other values were weighed down.
+pub(super) fn spread(column: &[f64]) -> Option<(f64, f64)> {
+    let mut values: Vec<f64> = column.iter().copied().filter(|x| !x.is_nan()).collect();
+    let centre = median(&mut values);
+    values.iter_mut().for_each(|x| *x = (*x - centre).abs());
+    Some((centre, median(&mut values) / NORMAL_DEVIATION)).filter(|found| found.1 > 0.0)
+}
+
 /// Each row's sum of squares over the values that it has, in medians and median deviations.
 pub(super) fn distances(table: &Table) -> Vec<f64> {
     let (n, p) = table.shape();
     let share = |first: usize| {
         let mut sums = vec![0.0; n];
         for column in (first..p.min(first + SHARE)).map(|j| table.column(j)) {
-            let mut values: Vec<f64> = column.iter().copied().filter(|x| !x.is_nan()).collect();
-            let centre = median(&mut values);
-            values.iter_mut().for_each(|x| *x = (*x - centre).abs());
-            let mut spread = median(&mut values) / NORMAL_DEVIATION;
-            if spread == 0.0 {
-                spread = values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+            let Some((centre, spread)) = spread(column) else { continue };
+            for (sum, x) in sums.iter_mut().zip(column).filter(|(_, x)| !x.is_nan()) {
+                *sum += ((x - centre) / spread).powi(2).min(f64::MAX.sqrt());
             }
-            // The larger of NaN and 0 is 0.
-            let squares = column.iter().map(|x| ((x - centre) / spread).powi(2).max(0.0));
-            sums.iter_mut()
-                .zip(squares)
-                .for_each(|(sum, square)| *sum += square.min(f64::MAX.sqrt()));
         }
         sums
     };

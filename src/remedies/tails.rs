@@ -1,6 +1,10 @@
 //! The multivariate t: a row's weight falls with its distance.
 
+use rayon::prelude::*;
+
 use super::robust::{self, WILD, median};
+use crate::Error;
+use crate::gaussian::Joint;
 use crate::moments::{Table, with_unit_mean};
 
 /// The degrees of freedom that are compared. Weights differ little between neighbours.
@@ -15,19 +19,32 @@ pub(crate) struct RowWeights {
     /// 1 on average.
     pub weights: Vec<f64>,
     pub degrees_of_freedom: f64,
+    /// For each column, whether it counts in the distances.
+    has_tails: Vec<bool>,
 }
 
 impl RowWeights {
     /// From medians and median deviations, before there is any fit.
     pub fn first(table: &Table) -> Self {
-        Self::new(table, &robust::distances(table))
+        let columns = (0..table.shape().1).into_par_iter();
+        let has_tails = columns.map(|j| robust::spread(table.column(j)).is_some()).collect();
+        Self::new(table, has_tails, &robust::distances(table))
     }
 
-    /// From each row's squared Mahalanobis distance over the values that it has.
-    pub fn new(table: &Table, distances: &[f64]) -> Self {
-        let (n, p) = table.shape();
-        let mut rows: Vec<(f64, f64)> = distances.iter().map(|d| (d.max(0.0), p as f64)).collect();
-        for j in (0..p).filter(|&j| table.extent(j).n_observed < n) {
+    /// From each row's Mahalanobis distance from `mean` under a fit.
+    pub fn next(&self, table: &Table, fit: &Joint, mean: &[f64]) -> Result<Self, Error> {
+        let values = table.values();
+        let centred =
+            |row, j: usize| if self.has_tails[j] { values[(row, j)] - mean[j] } else { 0.0 };
+        Ok(Self::new(table, self.has_tails.clone(), &fit.distances(table.shape(), centred)?.0))
+    }
+
+    fn new(table: &Table, has_tails: Vec<bool>, distances: &[f64]) -> Self {
+        let n = table.shape().0;
+        let counted = (0..has_tails.len()).filter(|&j| has_tails[j]);
+        let p = counted.clone().count() as f64;
+        let mut rows: Vec<(f64, f64)> = distances.iter().map(|d| (d.max(0.0), p)).collect();
+        for j in counted.filter(|&j| table.extent(j).n_observed < n) {
             rows.iter_mut()
                 .zip(table.column(j))
                 .for_each(|(row, x)| row.1 -= f64::from(x.is_nan()));
@@ -44,7 +61,11 @@ impl RowWeights {
         let (df, (scale, _)) = best.unwrap_or(fits[0]);
         // The t's weight leaves a wild row as much say as any other, and many alike would add up.
         let weight = |&(d, m): &(f64, f64)| (df + m) / (df + d / scale) * (wild(m) / d).min(1.0);
-        Self { weights: with_unit_mean(rows.iter().map(weight).collect()), degrees_of_freedom: df }
+        Self {
+            weights: with_unit_mean(rows.iter().map(weight).collect()),
+            degrees_of_freedom: df,
+            has_tails,
+        }
     }
 
     /// The weighted rows tell this share of what as many Gaussian rows would.

@@ -125,6 +125,11 @@ def test_student_weights_give_the_weighted_covariance():
     assert model.score(X) == pytest.approx(t.logpdf(X).mean())
 
 
+def test_student_weights_leave_a_mostly_constant_column_its_variance():
+    X = np.column_stack([messy("heavy_tails", 4, 600)[0], RNG(0).random(600) < 0.05])
+    assert GraphicalL0(tails="student").fit(X).covariance_[4, 4] == pytest.approx(0.05, abs=0.02)
+
+
 def test_the_graph_is_that_of_the_innovations():
     X, _ = messy("autocorrelated", 15, 1000)
     model = GraphicalL0(ar_order=1).fit(X + 5)
