@@ -91,7 +91,7 @@ impl<'a> Prepared<'a> {
         let weights = kept_weights(&moments, settings)?;
         let (model, evidence, cured, findings) = Default::default();
         let (lam, start) = (settings.lam, settings.init.clone());
-        let is_plain = settings.n_factors == Count::Fixed(0);
+        let is_plain = settings.n_factors == Count::Fixed(0) && !settings.compositional;
         Ok(Self {
             settings,
             moments,
