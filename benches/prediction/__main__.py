@@ -1,6 +1,6 @@
 """GraphShrinkage against Ledoit-Wolf, nonlinear shrinkage and GraphicalLassoCV, as Markdown.
 
-FOLDER holds the data files that docs/study.md lists. Without it only the synthetic problems run.
+FOLDER holds the data files that docs/results.md lists. Without it only the synthetic problems run.
 It needs `pip install nonlinshrink pandas anndata`.
 """
 
