@@ -59,6 +59,7 @@ def test_runs_reach_an_autoregression_whatever_the_splitter():
     assert make_pipeline(model).fit(X, groups=runs)[-1].objective_ == expected
 
 
+@pytest.mark.filterwarnings("ignore:the fit is to what the covariates")
 def test_weights_and_covariates_reach_a_fit_and_weights_its_score():
     weights, covariates = 1 + GROUPS % 2, np.cos(np.arange(120))
     rows = {"sample_weight": weights, "covariates": covariates, "groups": GROUPS}
