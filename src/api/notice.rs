@@ -132,9 +132,9 @@ impl Notice {
             Self::MissingValues { n_missing, n_values, least_overlap, n_samples } => format!(
                 "{n_missing} of {n_values} values ({:.2}%) are missing; each correlation uses the \
                  samples that have both variables (at least {least_overlap}), and its edge is \
-                 priced by their number; the EBIC uses the mean, n = {n_samples}. If \
-                 gaps depend on other values this gives false edges, which {} avoids for \
-                 continuous columns",
+                 priced by their number. If gaps depend on other values this gives false edges, \
+                 which {} avoids for continuous columns. The EBIC uses the mean overlap, \
+                 n = {n_samples}",
                 100.0 * *n_missing as f64 / *n_values as f64,
                 face.typed("missing=em")
             ),
