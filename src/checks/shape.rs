@@ -89,7 +89,8 @@ fn sample(column: &[f64], extent: Extent, scope: Scope) -> Cow<'_, [f64]> {
 pub(crate) fn n_levels(column: &[f64], most: usize) -> Option<usize> {
     let mut levels = Vec::new();
     for x in column.iter().filter(|x| !x.is_nan()) {
-        if !levels.contains(x) {
+        // A search that stops early would mispredict a branch at every value.
+        if !levels.iter().fold(false, |is_seen, level| is_seen | (level == x)) {
             (levels.len() < most).then(|| levels.push(*x))?;
         }
     }

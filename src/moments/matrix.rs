@@ -11,6 +11,11 @@ use crate::{Error, Monitor};
 
 /// Above this many variables the matrix is formed only if it is not much larger than the samples.
 const MOST_STORED: usize = 4500;
+/// Below, it is formed up to so many variables for each row. With few rows, an entry is computed as
+/// fast as it is fetched.
+const STORED_PER_ROW: usize = 8;
+/// Up to this many it always is.
+const ALWAYS_STORED: usize = 600;
 
 /// A symmetric matrix with a unit diagonal. Cloning is cheap.
 #[derive(Debug, Clone)]
@@ -31,7 +36,7 @@ impl CorrelationMatrix {
 
     /// Whether the correlations of scores of this shape are stored.
     pub(super) fn is_stored((n, p): (usize, usize)) -> bool {
-        p <= MOST_STORED.max(4 * n)
+        p <= (STORED_PER_ROW * n).clamp(ALWAYS_STORED, MOST_STORED).max(4 * n)
     }
 
     /// The whole matrix, formed now if need be.

@@ -157,7 +157,12 @@ impl<'a> Prepared<'a> {
     }
 
     pub fn penalty(&self, lam: f64) -> Penalty<'_> {
-        Penalty { lam, weights: self.weights.as_deref(), noise: self.moments.noise.as_ref() }
+        Penalty {
+            originals: &[],
+            lam,
+            weights: self.weights.as_deref(),
+            noise: self.moments.noise.as_ref(),
+        }
     }
 
     pub fn variable(&self, index: usize) -> Variable {

@@ -143,7 +143,12 @@ impl Places {
             (self.clone(), prepared.weights.as_deref().cloned(), prepared.moments.noise.clone());
         let weight = move |a: usize, b: usize| {
             // An edge costs twice the penalty.
-            let unit = Penalty { lam: 0.5, weights: weights.as_ref(), noise: noise.as_ref() };
+            let unit = Penalty {
+                originals: &[],
+                lam: 0.5,
+                weights: weights.as_ref(),
+                noise: noise.as_ref(),
+            };
             places
                 .variable(a)
                 .zip(places.variable(b))

@@ -33,11 +33,11 @@ impl<'a> Given<'a> {
     }
 
     pub fn likelihood(&self) -> Likelihood<'a> {
-        let Self { correlations, n_samples, settings, .. } = *self;
-        Likelihood { correlations, n_samples, tol: settings.tol, monitor: &settings.monitor }
+        let Self { correlations, settings, .. } = *self;
+        Likelihood { correlations, tol: settings.tol, monitor: &settings.monitor }
     }
 
     pub fn penalty(&self, lam: f64) -> Penalty<'a> {
-        Penalty { lam, weights: self.weights, noise: self.noise }
+        Penalty { lam, weights: self.weights, noise: self.noise, originals: &[] }
     }
 }

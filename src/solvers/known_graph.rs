@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::Given;
 use super::price::Penalty;
-use crate::gaussian::likelihood::{Accuracy, blame_collinearity, first_matrix, refit_by_steps};
+use crate::gaussian::likelihood::{blame_collinearity, converge, first_matrix};
 use crate::gaussian::{Halt, Solution};
 use crate::{SparseSymmetric, Status};
 
@@ -19,7 +19,7 @@ pub(crate) fn fit_graph(
     let mut model = first_matrix(likelihood, edges, init)?;
     let cost = Penalty::uniform(lam).total_of(likelihood.size(), model.graph.edges.iter().copied());
     let (mut objectives, max_iter) = (vec![model.loss + cost], given.settings.max_iter);
-    let is_accurate = refit_by_steps(likelihood, &mut model, Accuracy::Converged, |model| {
+    let is_accurate = converge(likelihood, &mut model, |model| {
         let done = objectives.len();
         objectives.push(objectives[done - 1].min(model.loss + cost));
         likelihood.monitor.iteration(done, None, model.loss + cost, model.graph.edges.len())?;

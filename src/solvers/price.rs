@@ -10,19 +10,23 @@ pub(crate) struct Penalty<'a> {
     pub weights: Option<&'a PenaltyWeights>,
     /// Multiplies each price by the noise of its correlation.
     pub noise: Option<&'a Noise>,
+    /// The index by which `noise` knows each variable, if they have been reordered.
+    pub originals: &'a [usize],
 }
 
 impl Penalty<'_> {
     /// The same price for every edge.
     pub fn uniform(lam: f64) -> Self {
-        Self { lam, weights: None, noise: None }
+        Self { lam, weights: None, noise: None, originals: &[] }
     }
 
     /// What edge `ij` adds to the objective, both triangles counted. Infinite if it is forbidden.
     pub fn edge(&self, i: usize, j: usize) -> f64 {
         let row = self.exceptions(i);
         let weight = row.binary_search_by_key(&j, |e| e.0).map_or(1.0, |at| row[at].1);
-        self.weighted(weight) * self.noise.map_or(1.0, |noise| noise.ratio(i, j) / noise.least)
+        let original = |node: usize| self.originals.get(node).copied().unwrap_or(node);
+        let noisier = |noise: &Noise| noise.ratio(original(i), original(j)) / noise.least;
+        self.weighted(weight) * self.noise.map_or(1.0, noisier)
     }
 
     /// What an edge of this weight adds to the objective, if its pair is the least noisy.

@@ -146,12 +146,9 @@ def items(n, p, n_traits):
     return 0.7 * traits + 0.7 * rng.standard_normal((n, p)) + 0.5 * rng.standard_normal((n, 1))
 
 
-TIED = pytest.mark.xfail(reason="few rows of few levels give exact ties, which position breaks")
-
-
 @pytest.mark.parametrize(
     ("n", "p", "blur"),
-    [(2864, 64, 0), (1000, 100, 0), (40, 650, 1e-3), pytest.param(40, 650, 0, marks=TIED)],
+    [(2864, 64, 0), (1000, 100, 0), (40, 650, 1e-3), (40, 650, 0)],
 )
 def test_the_order_of_the_columns_does_not_matter(n, p, blur):
     levels = np.digitize(items(n, p, 6), [-0.3, 0.5, 1.3])

@@ -63,11 +63,20 @@ impl Block {
     /// `extra` rows and columns of zeros follow.
     pub fn hessian(&self, w: &Small, extra: usize, out: &mut Small) {
         out.reset(self.entries.len() + extra);
+        self.each_curvature(w, out, |h, curvature| *h = curvature);
+    }
+
+    pub fn subtract_hessian(&self, w: &Small, from: &mut Small) {
+        self.each_curvature(w, from, |h, curvature| *h -= curvature);
+    }
+
+    #[inline(always)]
+    fn each_curvature(&self, w: &Small, out: &mut Small, update: impl Fn(&mut f64, f64)) {
         for (at, entry) in self.entries.iter().enumerate() {
             let left = w.column(entry.row);
             let right = &w.column(entry.column)[..left.len()];
             for (h, other) in out.column_mut(at)[at..].iter_mut().zip(&self.entries[at..]) {
-                *h = curvature(left, right, other.row, other.column);
+                update(h, curvature(left, right, other.row, other.column));
             }
         }
     }

@@ -11,16 +11,21 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::block::{Block, Entry};
+use super::deflation::Loadings;
 use super::graph::Model;
 use super::tuning::{
     EARLIER_NEIGHBOURS, JITTERS, NEARBY_NODES, NEARBY_PER_NEIGHBOUR, NEARBY_PRECISION,
 };
-use crate::linalg::Small;
+use crate::linalg::{Small, dot, vectorized};
 
 /// Nodes in one thread's share of the work.
 const SHARE: usize = 128;
 
-pub(super) type Entries<'a> = dyn Fn(usize, usize) -> f64 + Sync + 'a;
+/// Rows are padded with zeros to whole vectors.
+const LANES: usize = 4;
+type Lanes = [f64; LANES];
+
+pub(crate) type Entries<'a> = dyn Fn(usize, usize) -> f64 + Sync + 'a;
 
 /// The rows of `G`.
 pub(super) struct Conditionals(Vec<Rows>);
@@ -30,44 +35,100 @@ pub(super) struct Conditionals(Vec<Rows>);
 struct Rows {
     /// For each group, the numbers of its values and of its rows.
     shapes: Vec<(usize, usize)>,
-    values: Vec<usize>,
-    weights: Vec<f64>,
+    values: Vec<u32>,
+    weights: Vec<Lanes>,
 }
 
 impl Conditionals {
-    pub fn new(model: &Model, w: &Entries) -> Self {
+    /// With `loadings`, the part of the Hessian that they give is left out.
+    pub fn new(model: &Model, w: &Entries, loadings: Option<&Loadings>) -> Self {
         let (order, rank) = visiting_order(model);
         let share = |nodes: &[usize]| {
-            let mut builder = Builder::default();
+            let mut builder = Builder { loadings, ..Builder::default() };
             nodes.iter().for_each(|&node| builder.add_node(model, w, &rank, node));
             builder.rows
         };
         Self(order.par_chunks(SHARE).map(share).collect())
     }
 
+    /// [`Self::apply`] to `N` vectors at once.
+    pub fn apply_to_many<const N: usize>(&self, r: &[[f64; N]]) -> Vec<[f64; N]> {
+        let mut out = vec![[0.0; N]; r.len()];
+        vectorized(
+            #[inline(always)]
+            || {
+                for Rows { shapes, values, weights } in &self.0 {
+                    let (mut values, mut weights) = (&values[..], &weights[..]);
+                    for &(n_values, n_rows) in shapes {
+                        let (own, rows, width);
+                        width = n_values.div_ceil(LANES);
+                        (own, values) = values.split_at(n_values);
+                        (rows, weights) = weights.split_at(n_rows * width);
+                        for (row, length) in rows.chunks_exact(width).zip(n_values + 1 - n_rows..) {
+                            let terms = row.as_flattened().iter().zip(&own[..length]);
+                            let mut residual = [0.0; N];
+                            for (g, &value) in terms.clone() {
+                                let r = &r[value as usize];
+                                residual = std::array::from_fn(|k| residual[k] + g * r[k]);
+                            }
+                            for (g, &value) in terms {
+                                let sum = &mut out[value as usize];
+                                *sum = std::array::from_fn(|k| sum[k] + g * residual[k]);
+                            }
+                        }
+                    }
+                }
+            },
+        );
+        out
+    }
+
     /// Writes `G^T G r`.
     pub fn apply(&self, r: &[f64], out: &mut [f64]) {
         out.fill(0.0);
-        let (mut input, mut output) = (Vec::new(), Vec::new());
-        for Rows { shapes, values, weights } in &self.0 {
-            let (mut values, mut weights) = (&values[..], &weights[..]);
-            for &(n_values, n_rows) in shapes {
-                let own;
-                (own, values) = values.split_at(n_values);
-                input.clear();
-                input.extend(own.iter().map(|&value| r[value]));
-                output.clear();
-                output.resize(n_values, 0.0);
-                for length in n_values + 1 - n_rows..=n_values {
-                    let row;
-                    (row, weights) = weights.split_at(length);
-                    let residual: f64 = row.iter().zip(&input).map(|(g, r)| g * r).sum();
-                    output.iter_mut().zip(row).for_each(|(sum, g)| *sum += g * residual);
+        let mut input = Vec::new();
+        vectorized(
+            #[inline(always)]
+            || {
+                for Rows { shapes, values, weights } in &self.0 {
+                    let (mut values, mut weights) = (&values[..], &weights[..]);
+                    for &(n_values, n_rows) in shapes {
+                        let (own, rows);
+                        (own, values) = values.split_at(n_values);
+                        (rows, weights) = weights.split_at(n_rows * n_values.div_ceil(LANES));
+                        apply_group(own, rows, r, &mut input, out);
+                    }
                 }
-                own.iter().zip(&output).for_each(|(&value, sum)| out[value] += sum);
-            }
+            },
+        );
+    }
+}
+
+/// Adds `G^T G r` for the rows of one group. `scratch` holds its part of `r`, then that of the sum.
+#[inline(always)]
+fn apply_group(own: &[u32], rows: &[Lanes], r: &[f64], scratch: &mut Vec<Lanes>, out: &mut [f64]) {
+    let width = own.len().div_ceil(LANES);
+    if scratch.len() < 2 * width {
+        scratch.resize(2 * width, [0.0; LANES]);
+    }
+    let (input, output) = scratch[..2 * width].split_at_mut(width);
+    for (lanes, values) in input.iter_mut().zip(own.chunks(LANES)) {
+        *lanes = std::array::from_fn(|k| r[values[k.min(values.len() - 1)] as usize]);
+    }
+    for (index, row) in rows.chunks_exact(width).enumerate() {
+        let mut sums = [0.0; LANES];
+        for (g, r) in row.iter().zip(&*input) {
+            sums = std::array::from_fn(|k| sums[k] + g[k] * r[k]);
+        }
+        let residual = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+        for (sum, g) in output.iter_mut().zip(row) {
+            let before = if index == 0 { [0.0; LANES] } else { *sum };
+            *sum = std::array::from_fn(|k| before[k] + g[k] * residual);
+            // Keeps the compiler from vectorising across the few iterations.
+            std::hint::black_box(());
         }
     }
+    own.iter().zip(output.as_flattened()).for_each(|(&value, sum)| out[value as usize] += sum);
 }
 
 /// Always the node that is most strongly tied to those before it. Returns each node's rank too.
@@ -98,7 +159,9 @@ fn visiting_order(model: &Model) -> (Vec<usize>, Vec<usize>) {
 }
 
 #[derive(Default)]
-struct Builder {
+struct Builder<'a> {
+    loadings: Option<&'a Loadings>,
+    shared: Small,
     rows: Rows,
     block: Block,
     nearby: Vec<(f64, usize)>,
@@ -106,7 +169,7 @@ struct Builder {
     hessian: Small,
 }
 
-impl Builder {
+impl Builder<'_> {
     /// The rows of the node's diagonal entry and of its edges to earlier nodes.
     fn add_node(&mut self, model: &Model, w: &Entries, rank: &[usize], node: usize) {
         let is_earlier = |other: usize| rank[other] < rank[node];
@@ -149,19 +212,27 @@ impl Builder {
         let Self { rows, block, hessian, .. } = self;
         self.w.fill_symmetric(block.nodes.len(), |a, b| w(block.nodes[a], block.nodes[b]));
         let count = block.entries.len();
+        if let Some(loadings) = self.loadings {
+            let row = |at: usize| loadings.of(block.nodes[at]);
+            self.shared.fill_symmetric(block.nodes.len(), |a, b| dot(row(a), row(b)));
+        }
         let is_factored = JITTERS.into_iter().any(|jitter| {
             block.hessian(&self.w, 0, hessian);
+            if self.loadings.is_some() {
+                block.subtract_hessian(&self.shared, hessian);
+            }
             (0..count).for_each(|at| hessian.column_mut(at)[at] *= 1.0 + jitter);
             hessian.factor()
         });
         if is_factored {
             rows.shapes.push((count, count - n_given));
-            rows.values.extend(block.entries.iter().filter_map(|entry| entry.value));
+            rows.values.extend(block.entries.iter().filter_map(|entry| Some(entry.value? as u32)));
             for before in n_given..count {
                 let start = rows.weights.len();
-                rows.weights.resize(start + before, 0.0);
-                rows.weights.push(1.0);
-                hessian.solve_upper(&mut rows.weights[start..]);
+                rows.weights.resize(start + count.div_ceil(LANES), [0.0; LANES]);
+                let row = &mut rows.weights[start..].as_flattened_mut()[..=before];
+                row[before] = 1.0;
+                hessian.solve_upper(row);
             }
         }
     }

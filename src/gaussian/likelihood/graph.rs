@@ -24,7 +24,7 @@ pub(crate) struct Graph {
     pub s: Vec<f64>,
     starts: Vec<usize>,
     links: Vec<Link>,
-    elimination: Arc<Elimination>,
+    pub(super) elimination: Arc<Elimination>,
 }
 
 /// A positive-definite matrix on some graph.
@@ -42,6 +42,8 @@ pub(crate) struct Model {
     pub x: Vec<f64>,
     pub loss: f64,
     pub inverse: SelectedInverse,
+    /// For a rough model, `|I - X W|^2`. Otherwise `W` is the inverse of `X`.
+    pub gap: Option<f64>,
     by_strength: OnceLock<Vec<(f64, usize)>>,
 }
 
@@ -117,7 +119,20 @@ impl Graph {
 impl Model {
     pub fn new(graph: Arc<Graph>, point: Point, monitor: &Monitor) -> Result<Self, Error> {
         let inverse = SelectedInverse::watched(point.factor, monitor)?;
-        Ok(Self { graph, x: point.x, loss: point.loss, inverse, by_strength: OnceLock::new() })
+        Ok(Self {
+            graph,
+            x: point.x,
+            loss: point.loss,
+            inverse,
+            gap: None,
+            by_strength: OnceLock::new(),
+        })
+    }
+
+    /// `inverse` is only near that of `x`. The loss and the gap are yet to be found.
+    pub(super) fn rough(graph: Arc<Graph>, x: Vec<f64>, inverse: SelectedInverse) -> Self {
+        let (loss, gap) = (f64::INFINITY, Some(f64::INFINITY));
+        Self { graph, x, loss, inverse, gap, by_strength: OnceLock::new() }
     }
 
     /// The values of `W - S`, which are zero at the maximum likelihood.

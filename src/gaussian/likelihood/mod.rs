@@ -1,20 +1,26 @@
-//! The likelihood on a fixed graph: a [`first_matrix`] there, and [`refit`] to the maximum.
+//! The likelihood on a fixed graph: a [`first_matrix`] there, and a [`refit`] to the maximum.
 
+mod accuracy;
 mod block;
 mod components;
 mod conditionals;
+mod deflation;
+mod dual;
 mod first_matrix;
 mod graph;
 mod newton;
 mod precondition;
+mod primal;
 mod refit;
 mod tuning;
 
+pub(crate) use accuracy::Rough;
 pub(crate) use block::{Block, Entry};
 pub(crate) use components::Components;
 pub(crate) use first_matrix::{first_matrix, unpenalised};
-pub(crate) use graph::{Graph, Model, Point, require_graph_memory};
-pub(crate) use refit::{Accuracy, blame_collinearity, refit, refit_by_steps};
+pub(crate) use graph::{Graph, Model, require_graph_memory};
+pub(crate) use primal::blame_collinearity;
+pub(crate) use refit::{converge, refit_nearby, refit_roughly};
 
 use crate::Monitor;
 use crate::moments::CorrelationMatrix;
@@ -23,7 +29,6 @@ use crate::moments::CorrelationMatrix;
 #[derive(Clone, Copy)]
 pub(crate) struct Likelihood<'a> {
     pub correlations: &'a CorrelationMatrix,
-    pub n_samples: Option<usize>,
     /// The largest `|W - S|` on the graph that counts as converged.
     pub tol: f64,
     pub monitor: &'a Monitor,

@@ -1,107 +1,133 @@
-//! One Newton step for the likelihood on a graph: `W V W = W - S` there, by conjugate gradients.
+//! Newton's equations for the likelihood on a graph, `W V W = R` there, by conjugate gradients.
 
 use super::Likelihood;
+use super::conditionals::Entries;
 use super::graph::Model;
 use super::precondition::Preconditioner;
 use super::tuning::{
-    AIM, LEAST_PRODUCTS, MOST_DRIFT, MOST_EXACT, MOST_PRODUCTS, MOST_STEPS_UNCHANGED, PATIENCE,
-    SQUARED_VALUES_PER_PRODUCT, STALE_EXACT_DRIFT, STALE_EXACT_PRODUCTS, STALE_WORK,
-    STAND_IN_SAMPLES, STAND_IN_SURPLUS, SURPLUS_PER_PRODUCT, TIGHTEST_SOLVE,
+    LEAST_SINGLE_CORE, MOST_DRIFT, MOST_EXACT, MOST_PRODUCTS, MOST_SINGLE_PRECISION,
+    MOST_STEPS_UNCHANGED, PATIENCE, SQUARED_VALUES_PER_PRODUCT, STALE_EXACT_DRIFT,
+    STALE_EXACT_PRODUCTS, STALE_WORK,
 };
 use crate::Error;
 use crate::linalg::axpy;
+use crate::linalg::sparse::Product;
 
+/// A solution, as far as conjugate gradients have come.
 pub(super) struct Step {
     pub direction: Vec<f64>,
-    /// The squared Newton decrement: twice the gain that is expected.
+    /// What is left of `R`.
+    pub residual: Vec<f64>,
+    /// The squared length of the direction in the Hessian's norm: twice the gain that is expected.
     pub decrement: f64,
-    /// Whether conjugate gradients reached their goal.
+    /// An estimate of the same for the rest of the way.
+    pub error: f64,
+    pub n_products: usize,
+    /// Whether they reached their goal.
     pub is_solved: bool,
 }
 
-/// Keeps a preconditioner for as long as it serves.
+/// Keeps a preconditioner, and the products' memory, for as long as they serve.
 #[derive(Default)]
 pub(super) struct NewtonSolver {
+    product: Option<Product>,
+    may_be_single: bool,
     preconditioner: Option<Preconditioner>,
-    /// How far `X` has moved since it was built, in the Hessian's norm.
+    /// How far the estimate has moved since that was built, in the Hessian's norm.
     drift: f64,
     /// The steps that it has served.
     age: usize,
-    has_built: bool,
     is_hard: bool,
 }
 
 impl NewtonSolver {
-    /// Solves until the mismatch `r` is `allowed`, or until the step's own nonlinearity is larger.
+    /// Must be called for each new `W`. With `is_rough`, products may have single precision.
+    pub fn prepare(&mut self, model: &Model, is_rough: bool) {
+        let core = model.inverse.core_nodes();
+        let may_be_single = is_rough
+            && !self.is_hard
+            && core.len() >= LEAST_SINGLE_CORE
+            && core.iter().map(|&node| model.x[node]).sum::<f64>()
+                <= MOST_SINGLE_PRECISION * core.len() as f64;
+        if std::mem::replace(&mut self.may_be_single, may_be_single) != may_be_single {
+            self.product = None;
+        }
+        self.product.iter_mut().for_each(|product| product.load(&model.inverse));
+    }
+
+    pub fn product(&mut self, model: &Model) -> &mut Product {
+        self.product.get_or_insert_with(|| Product::new(&model.inverse, self.may_be_single))
+    }
+
+    /// Iterates until the step `is_enough`. A new preconditioner may read `stand_in` in place of `W`.
     pub fn step(
         &mut self,
         likelihood: &Likelihood,
         model: &Model,
-        mut r: Vec<f64>,
-        allowed: &[f64],
+        stand_in: Option<&Entries>,
+        residual: Vec<f64>,
+        is_enough: impl Fn(&Step) -> bool,
     ) -> Result<Step, Error> {
-        let (graph, n_values) = (&model.graph, r.len());
-
-        let preconditioner = self.preconditioner.get_or_insert_with(|| {
-            let exact = self.is_hard.then(|| Preconditioner::exact(model)).flatten();
-            // With a large core, entries of `W` are dear. `S` is close to it, given enough samples.
-            let is_close = likelihood.n_samples.is_some_and(|n| n >= STAND_IN_SAMPLES)
-                && !std::mem::replace(&mut self.has_built, true);
-            let stand_in =
-                (is_close && graph.surplus() > STAND_IN_SURPLUS).then_some(likelihood.correlations);
-            exact.unwrap_or_else(|| Preconditioner::new(model, stand_in))
-        });
+        let (graph, n_values) = (&model.graph, residual.len());
+        let mut preconditioner = match self.preconditioner.take() {
+            Some(kept) if self.drift > STALE_EXACT_DRIFT => kept.refreshed(model),
+            Some(kept) => kept,
+            None => {
+                let exact = self.is_hard.then(|| Preconditioner::exact(model)).flatten();
+                exact.unwrap_or_else(|| Preconditioner::new(model, stand_in))
+            }
+        };
         // About the number of products that cost as much as factoring the whole Hessian.
-        let may_harden = n_values <= MOST_EXACT && !self.is_hard;
-        let patience = if may_harden {
+        let patience = if n_values <= MOST_EXACT && !self.is_hard {
             PATIENCE + n_values.pow(2) / SQUARED_VALUES_PER_PRODUCT
         } else {
             MOST_PRODUCTS
         };
-        let [mut direction, mut search, mut z, mut image] =
+        let [direction, mut search, mut z, mut image] =
             std::array::from_fn(|_| vec![0.0; n_values]);
-        let mut product = model.inverse.product();
-        let (mut error, mut decrement, mut used) = (f64::INFINITY, 0.0f64, 0);
-        let is_solved = loop {
+        let (decrement, error, product) = (0.0, f64::INFINITY, self.product(model));
+        let mut step =
+            Step { direction, residual, decrement, error, n_products: 0, is_solved: false };
+        loop {
             likelihood.monitor.check()?;
-            preconditioner.apply(graph.size(), &r, &mut z);
-            let previous = std::mem::replace(&mut error, graph.trace_of_product(&r, &z));
-            // A step costs as much as several products when the core is large.
-            if used > (graph.surplus() / SURPLUS_PER_PRODUCT).min(LEAST_PRODUCTS)
-                && error <= decrement * (2.0 * decrement).clamp(TIGHTEST_SOLVE, 1.0)
-            {
-                break true;
+            preconditioner.apply(graph.size(), &step.residual, &mut z);
+            let error = graph.trace_of_product(&step.residual, &z);
+            let previous = std::mem::replace(&mut step.error, error);
+            step.is_solved = error == 0.0 || (step.n_products > 0 && is_enough(&step));
+            if step.is_solved || step.n_products == patience {
+                break;
             }
             search.iter_mut().zip(&z).for_each(|(d, z)| *d = z + error / previous * *d);
-            product.apply(&search, &mut image);
+            product.apply(&model.inverse, &search, &mut image);
             let length = error / graph.trace_of_product(&search, &image);
-            if used == patience || !(length > 0.0 && length.is_finite()) {
-                break false;
+            if !(length > 0.0 && length.is_finite()) {
+                break;
             }
-            axpy(&mut direction, length, &search);
-            axpy(&mut r, -length, &image);
-            decrement += length * error;
-            used += 1;
-            if largest_ratio(&r, allowed) <= AIM {
-                break true;
-            }
-        };
-        let hardens = may_harden && !is_solved;
+            axpy(&mut step.direction, length, &search);
+            axpy(&mut step.residual, -length, &image);
+            step.decrement += length * error;
+            step.n_products += 1;
+        }
+        self.keep_unless_stale(preconditioner, &step);
+        Ok(step)
+    }
+
+    /// A stale preconditioner understates the error, and the steps then crawl.
+    fn keep_unless_stale(&mut self, preconditioner: Preconditioner, step: &Step) {
+        let hardens = !step.is_solved && !self.is_hard;
         self.is_hard |= hardens;
-        self.drift += decrement.sqrt();
+        self.drift += step.decrement.sqrt();
         self.age += 1;
-        // A stale preconditioner understates the error, and the steps then crawl.
         let is_stale = match preconditioner {
             Preconditioner::Exact(_) if !self.is_hard => self.drift > STALE_EXACT_DRIFT,
-            _ => {
-                self.drift.min(MOST_DRIFT) * used as f64 > STALE_WORK
-                    || (self.is_hard && used > STALE_EXACT_PRODUCTS)
-            }
+            Preconditioner::Exact(_) => step.n_products > STALE_EXACT_PRODUCTS,
+            _ => self.drift.min(MOST_DRIFT) * step.n_products as f64 > STALE_WORK,
         };
         if hardens || is_stale || self.age == MOST_STEPS_UNCHANGED {
-            (self.preconditioner, self.drift, self.age) = (None, 0.0, 0);
+            (self.drift, self.age) = (0.0, 0);
+        } else {
+            self.preconditioner = Some(preconditioner);
         }
-        Ok(Step { direction, decrement, is_solved })
     }
 }
 

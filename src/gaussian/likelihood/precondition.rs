@@ -3,15 +3,16 @@
 use faer::Mat;
 
 use super::block::curvature;
-use super::conditionals::Conditionals;
+use super::conditionals::{Conditionals, Entries};
+use super::deflation::{Deflation, Loadings};
 use super::graph::Model;
-use super::tuning::{ALWAYS_EXACT, DENSE_GRAPH, JITTERS};
+use super::tuning::{ALWAYS_EXACT, DENSE_GRAPH, JITTERS, MOST_EXACT};
 use crate::linalg::sparse::{Inverse, Sandwich};
 use crate::linalg::{cholesky, solve_with_factor};
-use crate::moments::CorrelationMatrix;
+
 pub(super) enum Preconditioner {
-    /// Regressions of each entry on those nearby.
-    Nearby(Conditionals),
+    /// Regressions of each entry on those nearby, and the factors that all share.
+    Nearby(Conditionals, Option<Deflation>),
     /// `R -> X R X`, which is exact on the complete graph.
     Precision(Sandwich),
     /// The Cholesky factor of the whole Hessian.
@@ -20,27 +21,40 @@ pub(super) enum Preconditioner {
 
 impl Preconditioner {
     /// The cheap kind that suits the graph. It may read `stand_in` in place of `W`.
-    pub fn new(model: &Model, stand_in: Option<&CorrelationMatrix>) -> Self {
+    pub fn new(model: &Model, stand_in: Option<&Entries>) -> Self {
         let size = model.graph.size();
         let tiny = model.x.len() <= ALWAYS_EXACT;
         tiny.then(|| Self::exact(model)).flatten().unwrap_or_else(|| {
             if DENSE_GRAPH * model.graph.edges.len() > size * size {
-                Self::precision(model)
-            } else {
-                match stand_in {
-                    Some(s) => Self::Nearby(Conditionals::new(model, &|i, j| s.entry(i, j))),
-                    None => {
-                        let w = Inverse::new(&model.inverse);
-                        Self::Nearby(Conditionals::new(model, &|i, j| w.entry(i, j)))
-                    }
-                }
+                return Self::precision(model);
             }
+            let loadings = Loadings::new(model);
+            let shared = loadings.as_ref();
+            let conditionals =
+                stand_in.map(|w| Conditionals::new(model, w, shared)).unwrap_or_else(|| {
+                    let w = Inverse::new(&model.inverse);
+                    Conditionals::new(model, &|i, j| w.entry(i, j), shared)
+                });
+            Self::deflated(model, conditionals, loadings)
         })
     }
 
-    /// `None` if the Hessian is singular to working precision.
+    /// The shared factors change from step to step, and are cheap to follow.
+    pub fn refreshed(self, model: &Model) -> Self {
+        let Self::Nearby(conditionals, _) = self else { return self };
+        Self::deflated(model, conditionals, Loadings::new(model))
+    }
+
+    fn deflated(model: &Model, conditionals: Conditionals, loadings: Option<Loadings>) -> Self {
+        let deflation =
+            loadings.and_then(|shared| Deflation::new(&model.graph, &conditionals, &shared));
+        Self::Nearby(conditionals, deflation)
+    }
+
+    /// `None` if the Hessian is too large, or singular to working precision.
     pub fn exact(model: &Model) -> Option<Self> {
         let size = model.graph.size();
+        (model.x.len() <= MOST_EXACT).then_some(())?;
         let mut w = vec![0.0; size * size];
         Inverse::new(&model.inverse).fill(&mut w);
         let entries: Vec<_> = model.graph.entries().collect();
@@ -62,13 +76,18 @@ impl Preconditioner {
             x[(i, j)] = value;
             x[(j, i)] = value;
         }
-        Self::Precision(Sandwich::new(&x, model.graph.entries()))
+        let mut sandwich = Sandwich::new(size, model.graph.entries(), false);
+        sandwich.load(&x);
+        Self::Precision(sandwich)
     }
 
     /// Writes the approximate `V` for which `W V W = R` on a graph of `size` nodes.
     pub fn apply(&mut self, size: usize, r: &[f64], v: &mut [f64]) {
         match self {
-            Self::Nearby(conditionals) => conditionals.apply(r, v),
+            Self::Nearby(conditionals, deflation) => {
+                conditionals.apply(r, v);
+                deflation.iter().for_each(|d| d.correct(r, v));
+            }
             Self::Precision(sandwich) => {
                 v.copy_from_slice(r);
                 return sandwich.apply(v);

@@ -1,133 +1,93 @@
-//! Maximum likelihood on a fixed graph, by Newton's method.
+//! Refits: the [`dual`] from afar, and the [`primal`] at the end and wherever the dual fails.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::Likelihood;
-use super::graph::{Link, Model};
-use super::newton::{NewtonSolver, Step, largest_ratio};
-use super::tuning::{
-    LARGE_PRECISION, LEAST_COEFFICIENT, LEAST_PROGRESS, MOST_HALVINGS, MOST_STEPS, RETREAT,
-    ROUNDING, SAFE_VARIANCE, SHORT_DECREMENT, STALLING_VARIANCE, SUFFICIENT_FALL, VARIANCE_GROWTH,
-};
+use super::accuracy::Rough;
+use super::conditionals::Entries;
+use super::first_matrix::on_graph;
+use super::graph::{Graph, Model};
+use super::newton::largest_ratio;
+use super::primal::check_bounded;
+use super::tuning::{DEFLATED_SURPLUS, HANDOVER, STRICTNESS};
+use super::{Likelihood, dual, primal};
 use crate::Error;
-use crate::gaussian::{COLLINEAR_VARIANCE, Halt};
-use crate::linalg::{axpy, largest};
+use crate::gaussian::Halt;
+use crate::linalg::sparse::Inverse;
 
-/// When to stop.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Accuracy {
-    /// Each entry's mismatch is as small as that of a missing edge that would gain this much.
-    /// A bound on the total loss would not do: a shared factor can move every entry at little loss.
-    Gain(f64),
-    /// `W` is within the tolerance of `S` on the graph.
-    Converged,
+/// A rough model on a graph, from the `W` of a similar one and a guess at `X`.
+pub(crate) fn refit_nearby(
+    likelihood: &Likelihood,
+    graph: &Arc<Graph>,
+    x: Vec<f64>,
+    w: &Entries,
+    rough: Rough,
+) -> Result<Model, Halt> {
+    if let Some(model) = dual::from_nearby(likelihood, graph, x.clone(), w, rough)? {
+        return check_bounded(&model).map(|()| model);
+    }
+    let mut model = on_graph(likelihood, graph, Some(x))?;
+    let rough = Rough { gain: STRICTNESS * rough.gain, ..rough };
+    primal::descend(likelihood, &mut model, rough, |_| Ok(ControlFlow::Continue(())))?;
+    Ok(model)
 }
 
-/// Lowers the loss on the model's graph. Returns whether the accuracy was reached.
-pub(crate) fn refit(
+/// A better model on the same graph, unless this one will do.
+pub(crate) fn refit_roughly(
+    likelihood: &Likelihood,
+    model: &Model,
+    rough: Rough,
+) -> Result<Option<Model>, Halt> {
+    check_bounded(model)?;
+    if will_do(likelihood, model, rough) {
+        return Ok(None);
+    }
+    let inverse = Inverse::new(&model.inverse);
+    let other =
+        refit_nearby(likelihood, &model.graph, model.x.clone(), &rescaled(&inverse), rough)?;
+    Ok((other.loss < model.loss).then_some(other))
+}
+
+/// Lowers the loss until `W` is within the tolerance of `S` on the graph, and returns whether it is.
+/// `after_step` sees the result of each Newton step on `X`, and no more are taken if it says so.
+pub(crate) fn converge(
     likelihood: &Likelihood,
     model: &mut Model,
-    accuracy: Accuracy,
+    after_step: impl FnMut(&Model) -> Result<ControlFlow<()>, Error>,
 ) -> Result<bool, Halt> {
-    refit_by_steps(likelihood, model, accuracy, |_| Ok(ControlFlow::Continue(())))
-}
-
-/// [`refit`], which shows `after_step` the result of each Newton step and takes no more if told so.
-pub(crate) fn refit_by_steps(
-    likelihood: &Likelihood,
-    model: &mut Model,
-    accuracy: Accuracy,
-    mut after_step: impl FnMut(&Model) -> Result<ControlFlow<()>, Error>,
-) -> Result<bool, Halt> {
-    let mut solver = NewtonSolver::default();
-    let mut flow = ControlFlow::Continue(());
-    let mut least_excess = f64::INFINITY;
-    for _ in 0..MOST_STEPS {
-        check_bounded(model)?;
-        let (mismatch, allowed) = (model.mismatch(), allowed_mismatch(likelihood, model, accuracy));
-        let excess = largest_ratio(&mismatch, &allowed);
-        if excess <= 1.0 {
-            return Ok(true);
-        }
-        let is_within_tol = largest(&mismatch) <= likelihood.tol;
-        if flow.is_break() {
-            return Ok(is_within_tol);
-        }
-        let step = solver.step(likelihood, model, mismatch, &allowed)?;
-        let is_rounding = step.decrement < ROUNDING
-            && excess > LEAST_PROGRESS * least_excess
-            && (is_within_tol || step.is_solved);
-        least_excess = least_excess.min(excess);
-        if is_rounding || !search_line(likelihood, model, &step)? {
-            return Ok(is_within_tol);
-        }
-        flow = after_step(model)?;
+    let (graph, monitor) = (&Arc::clone(&model.graph), likelihood.monitor);
+    // Without many loops, steps on `X` do as well from afar.
+    let is_near = model.gap.is_none() && graph.surplus() <= DEFLATED_SURPLUS;
+    let mut near = None;
+    if !is_near && !will_do(likelihood, model, HANDOVER) {
+        let (inverse, x) = (Inverse::new(&model.inverse), model.x.clone());
+        near = dual::from_nearby(likelihood, graph, x, &rescaled(&inverse), HANDOVER)?;
     }
-    Ok(false)
-}
-
-/// A mismatch matters in proportion to `X`, which is large where variables are nearly collinear.
-fn allowed_mismatch(likelihood: &Likelihood, model: &Model, accuracy: Accuracy) -> Vec<f64> {
-    let tol = likelihood.tol.max(f64::MIN_POSITIVE);
-    let scales = model.graph.entries().map(|(i, j)| (model.x[i] * model.x[j]).sqrt());
-    let converged = |scale: f64| tol * (LARGE_PRECISION / scale).min(1.0);
-    match accuracy {
-        Accuracy::Gain(gain) => {
-            scales.map(|scale| (gain.sqrt() / scale).max(converged(scale))).collect()
-        }
-        Accuracy::Converged => scales.map(converged).collect(),
+    if let Some(near) = near.filter(|near| model.gap.is_some() || near.loss < model.loss) {
+        *model = near;
     }
-}
-
-/// Without a maximum, each Newton step doubles `X` along the collinear set.
-fn check_bounded(model: &Model) -> Result<(), Halt> {
-    check_variances(model, COLLINEAR_VARIANCE)
-}
-
-/// For a refit that stalled: nearly collinear variables are the likely cause, and a ridge the cure.
-pub(crate) fn blame_collinearity(model: &Model) -> Result<(), Halt> {
-    let is_only_rounding = model.residual() < ROUNDING;
-    if is_only_rounding { Ok(()) } else { check_variances(model, STALLING_VARIANCE) }
-}
-
-/// Fails with the nodes that have less variance left than this, and the neighbours that explain it.
-fn check_variances(model: &Model, least: f64) -> Result<(), Halt> {
-    let mut set = Vec::new();
-    for node in (0..model.graph.size()).filter(|&node| model.x[node] * least > 1.0) {
-        let matters = |link: &&Link| model.x[link.value].abs() > LEAST_COEFFICIENT * model.x[node];
-        set.extend(
-            model.graph.links(node).iter().filter(matters).map(|link| link.node).chain([node]),
-        );
+    if model.gap.is_some() {
+        *model = match graph.evaluate(model.x.clone(), monitor)? {
+            Some(point) => Model::new(Arc::clone(graph), point, monitor)?,
+            None => on_graph(likelihood, graph, None)?,
+        };
     }
-    Halt::if_collinear(set)
+    primal::descend(likelihood, model, Rough::NOT_AT_ALL, after_step)
 }
 
-/// Takes the longest of a halving series of steps that lowers the loss enough.
-fn search_line(likelihood: &Likelihood, model: &mut Model, step: &Step) -> Result<bool, Halt> {
-    // So short a step always descends, though rounding may hide that.
-    let is_short = step.decrement < SHORT_DECREMENT;
-    let largest_variance =
-        |model: &Model| model.inverse.values().take(likelihood.size()).fold(0.0, f64::max);
-    let most_variance = largest_variance(model).max(SAFE_VARIANCE);
-    let mut length = 1.0;
-    for _ in 0..MOST_HALVINGS {
-        likelihood.monitor.check()?;
-        let mut x = model.x.clone();
-        axpy(&mut x, length, &step.direction);
-        let mut shrink = 0.5;
-        if let Some(point) = model.graph.evaluate(x, likelihood.monitor)?
-            && (is_short || point.loss <= model.loss - SUFFICIENT_FALL * length * step.decrement)
-        {
-            let next = Model::new(Arc::clone(&model.graph), point, likelihood.monitor)?;
-            // The loss hardly minds a step almost to a singular `X`, but each step back only doubles it.
-            if step.decrement < 1.0 || largest_variance(&next) <= VARIANCE_GROWTH * most_variance {
-                *model = next;
-                return Ok(step.decrement > 0.0);
-            }
-            shrink = RETREAT;
-        }
-        length *= shrink;
-    }
-    Ok(false)
+fn will_do(likelihood: &Likelihood, model: &Model, rough: Rough) -> bool {
+    model.gap.map_or_else(
+        || {
+            let strict = Rough { gain: STRICTNESS * rough.gain, ..rough };
+            largest_ratio(&model.mismatch(), &strict.allowed_mismatch(likelihood, model)) <= 1.0
+        },
+        |gap| gap <= rough.gap,
+    )
+}
+
+/// `W` with a unit diagonal, which is a better start if `X` is nearly singular.
+fn rescaled<'a>(inverse: &'a Inverse) -> impl Fn(usize, usize) -> f64 + Sync + 'a {
+    let scales: Vec<f64> =
+        (0..inverse.size()).map(|i| inverse.entry(i, i).sqrt().recip()).collect();
+    move |i, j| inverse.entry(i, j) * scales[i] * scales[j]
 }

@@ -1,5 +1,7 @@
 //! The numbers that steer a refit.
 
+use super::Rough;
+
 // These change the answer.
 
 /// Newton steps. A refit that needs more has stalled.
@@ -33,6 +35,28 @@ pub(super) const SAFE_VARIANCE: f64 = 2.0;
 pub(super) const VARIANCE_GROWTH: f64 = 1.5;
 /// Shortens a step that ends too near a singular matrix.
 pub(super) const RETREAT: f64 = 0.75;
+/// Steps on `W`. If more are needed, there is probably no maximum.
+pub(super) const MOST_DUAL_STEPS: usize = 40;
+/// The same holds if they must be shorter than this.
+pub(super) const SHORTEST_DUAL_STEP: f64 = 0.01;
+/// A step on `W` must stay feasible at this many times its length, since a way back only doubles it.
+pub(super) const DUAL_MARGIN: f64 = 1.2;
+/// The first length that is tried is this many times the last step's.
+pub(super) const DUAL_GROWTH: f64 = 1.45;
+/// Shortens one that is not feasible.
+pub(super) const DUAL_RETREAT: f64 = 0.69;
+/// Below this squared length a change cannot come near a singular matrix.
+pub(super) const SAFE_DECREMENT: f64 = 0.5;
+/// The gap that a full step leaves, as a multiple of its squared decrement, on gene expression.
+pub(super) const NEXT_GAP: f64 = 0.02;
+/// Until the last step, the error of conjugate gradients may be this share of the decrement.
+pub(super) const FORCING: f64 = 0.07;
+/// In the last, it may be this share of the gap.
+pub(super) const LAST_FORCING: f64 = 0.1;
+/// Where the gap is unknown, the mismatch alone must vouch for a model, and may gain only this share.
+pub(super) const STRICTNESS: f64 = 0.08;
+/// From here on, steps on `X` converge quadratically.
+pub(super) const HANDOVER: Rough = Rough { gap: 0.25, gain: 0.3 };
 /// Conjugate gradients that need more have lost their orthogonality.
 pub(super) const MOST_PRODUCTS: usize = 500;
 /// They aim at this share of the allowed mismatch, leaving the rest to nonlinearity.
@@ -53,14 +77,20 @@ pub(super) const PATIENCE: usize = 30;
 pub(super) const SQUARED_VALUES_PER_PRODUCT: usize = 30_000;
 /// With more than `p^2` over this many edges, `X R X` is nearly exact.
 pub(super) const DENSE_GRAPH: usize = 5;
-/// With this many samples `S` is close enough to `W` for a first preconditioner.
-pub(super) const STAND_IN_SAMPLES: usize = 200;
-/// With this many surplus edges, entries of `W` are dear enough to use it.
-pub(super) const STAND_IN_SURPLUS: usize = 800;
+/// From this many surplus edges, following the shared factors saves more products than it costs.
+pub(super) const DEFLATED_SURPLUS: usize = 300;
+/// From this many, the last steps of a refit, which are solved closely, follow twice as many.
+pub(super) const DOUBLY_DEFLATED_SURPLUS: usize = 1500;
+/// From this size the core's part of a product is worth doing in single precision.
+pub(super) const LEAST_SINGLE_CORE: usize = 256;
+/// Its rounding grows with the square of the core's mean diagonal entry of `X`. Up to this it is small.
+pub(super) const MOST_SINGLE_PRECISION: f64 = 50.0;
+/// That rounding would hide a smaller gap than this.
+pub(super) const LEAST_SINGLE_GAP: f64 = 0.1;
 /// No preconditioner serves more steps than this.
 pub(super) const MOST_STEPS_UNCHANGED: usize = 5;
 /// Nor once its drift times the last step's products is above this.
-pub(super) const STALE_WORK: f64 = 60.0;
+pub(super) const STALE_WORK: f64 = 150.0;
 /// Drift beyond this makes it no worse.
 pub(super) const MOST_DRIFT: f64 = 10.0;
 /// A small exact Hessian is cheap, and is renewed after this drift.

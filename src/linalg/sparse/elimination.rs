@@ -163,7 +163,7 @@ impl ShrinkingGraph {
         let mut touched_in = vec![usize::MAX; size];
         for round in 0.. {
             // Beyond this degree a node costs less in the dense core.
-            let most = (6 + remaining.len() / 28).min(16 + remaining.len() / 128);
+            let most = (6 + remaining.len() / 28).min(20 + remaining.len() / 128);
             let least = remaining.iter().map(|&node| self.degree[node]).min();
             let Some(least) = least.filter(|&least| least <= most) else { break };
             remaining.retain(|&node| {

@@ -11,19 +11,29 @@ use rayon::prelude::*;
 use super::SelectedInverse;
 use crate::linalg::combine;
 
+/// Rows in one thread's share.
+const BAND: usize = 128;
+
 /// The inverse `W`, in about `p * core` numbers.
 pub(crate) struct Inverse<'a> {
     pub(super) selected: &'a SelectedInverse,
+    paths: &'a Paths,
+}
+
+#[derive(Debug)]
+pub(super) struct Paths {
     /// For each position: `D^-1/2 y`, then `r`, as `(position, value)`.
     forward: Vec<(usize, f64)>,
     /// For each position, where those two start and end.
     spans: Vec<[usize; 3]>,
-    /// `C r` for each eliminated position, one after another.
+    /// For each position, `C r` as a multiple of a column: one of `C`, or after those of `to_core`.
+    /// A leaf borrows its neighbour's.
+    columns: Vec<(f64, usize)>,
     to_core: Vec<f64>,
 }
 
-impl<'a> Inverse<'a> {
-    pub fn new(selected: &'a SelectedInverse) -> Self {
+impl Paths {
+    fn new(selected: &SelectedInverse) -> Self {
         let elimination = &selected.elimination;
         let (size, n_sparse, core) =
             (elimination.size(), elimination.n_sparse, elimination.core_size());
@@ -49,51 +59,94 @@ impl<'a> Inverse<'a> {
             );
             spans.push([start, middle, forward.len()]);
         }
-        let mut to_core = vec![0.0; n_sparse * core];
+        let mut columns: Vec<_> = (0..size).map(|k| (1.0, k.saturating_sub(n_sparse))).collect();
+        // The first column stays zero. Each later one is a sum of earlier ones.
+        let (mut sums, mut terms) = (Vec::from([const { 0..0 }]), Vec::new());
         for k in (0..n_sparse).rev() {
-            let (own, rest) = to_core[k * core..].split_at_mut(core);
-            let column = |row: usize| match row.checked_sub(n_sparse) {
-                Some(in_core) => selected.core.col_as_slice(in_core),
-                None => &rest[(row - k - 1) * core..],
+            let later = elimination.later_slots(k);
+            let term = |a: usize| {
+                let (scale, index) = columns[elimination.rows[a]];
+                (-selected.factor[a] * scale, index)
             };
-            combine(
-                own,
-                elimination
-                    .later_slots(k)
-                    .map(|a| (-selected.factor[a], column(elimination.rows[a]))),
-            );
+            columns[k] = match later.len() {
+                0 => (0.0, core),
+                1 => term(later.start),
+                count => {
+                    terms.extend(later.map(term));
+                    sums.push(terms.len() - count..terms.len());
+                    (1.0, core + sums.len() - 1)
+                }
+            };
         }
-        Self { selected, forward, spans, to_core }
+        let mut to_core = vec![0.0; sums.len() * core];
+        bands(&mut to_core, core.max(1), BAND).into_par_iter().enumerate().for_each(
+            |(band, mut pieces)| {
+                for (index, sum) in sums.iter().enumerate() {
+                    let (done, own) = pieces.split_at_mut(index);
+                    let piece = |at: usize| match at.checked_sub(core) {
+                        None => &selected.core.col_as_slice(at)[band * BAND..],
+                        Some(at) => &*done[at],
+                    };
+                    combine(own[0], terms[sum.clone()].iter().map(|&(l, at)| (l, piece(at))));
+                }
+            },
+        );
+        Self { forward, spans, columns, to_core }
+    }
+}
+
+/// Cuts columns of this length into bands of rows, each a list of pieces, to be shared among threads.
+fn bands(columns: &mut [f64], length: usize, height: usize) -> Vec<Vec<&mut [f64]>> {
+    let band = |_| Vec::with_capacity(columns.len() / length);
+    let mut bands: Vec<Vec<&mut [f64]>> = (0..length.div_ceil(height)).map(band).collect();
+    for column in columns.chunks_exact_mut(length) {
+        bands.iter_mut().zip(column.chunks_mut(height)).for_each(|(band, piece)| band.push(piece));
+    }
+    bands
+}
+
+impl<'a> Inverse<'a> {
+    pub fn new(selected: &'a SelectedInverse) -> Self {
+        Self { selected, paths: selected.paths.get_or_init(|| Paths::new(selected)) }
     }
 
     pub fn size(&self) -> usize {
-        self.spans.len()
+        self.paths.spans.len()
     }
 
     pub fn entry(&self, i: usize, j: usize) -> f64 {
         let position = &self.selected.elimination.position;
-        let (a, b) = (position[i].max(position[j]), position[i].min(position[j]));
-        let ([a_start, a_middle, a_end], [b_start, b_middle, _]) = (self.spans[a], self.spans[b]);
+        // The column of `j` is likely in the cache, but a node of the core needs one number only.
+        let (a, b) = (position[i], position[j]);
+        let (a, b) = if b >= self.selected.elimination.n_sparse { (b, a) } else { (a, b) };
+        let ([a_start, a_middle, a_end], [b_start, b_middle, _]) =
+            (self.paths.spans[a], self.paths.spans[b]);
         // Two paths up a tree are one path from where they meet.
-        let paths = self.forward[a_start..a_middle]
+        let paths = self.paths.forward[a_start..a_middle]
             .iter()
             .rev()
-            .zip(self.forward[b_start..b_middle].iter().rev());
+            .zip(self.paths.forward[b_start..b_middle].iter().rev());
         let shared: f64 = paths.take_while(|(a, b)| a.0 == b.0).map(|(a, b)| a.1 * b.1).sum();
-        let column = self.core_column(b);
-        shared + self.forward[a_middle..a_end].iter().map(|&(row, r)| r * column[row]).sum::<f64>()
+        let (scale, column) = self.core_column(b);
+        shared
+            + scale
+                * self.paths.forward[a_middle..a_end]
+                    .iter()
+                    .map(|&(row, r)| r * column[row])
+                    .sum::<f64>()
     }
 
     /// Writes one column of `W`.
     pub fn column(&self, j: usize, out: &mut [f64]) {
         let SelectedInverse { elimination, factor, .. } = self.selected;
         let (position, order) = (elimination.position[j], &elimination.order);
+        let (scale, column) = self.core_column(position);
         order[elimination.n_sparse..]
             .iter()
-            .zip(self.core_column(position))
-            .for_each(|(&node, &w)| out[node] = w);
-        let [start, middle, _] = self.spans[position];
-        let mut path = self.forward[start..middle].iter().rev().peekable();
+            .zip(column)
+            .for_each(|(&node, w)| out[node] = scale * w);
+        let [start, middle, _] = self.paths.spans[position];
+        let mut path = self.paths.forward[start..middle].iter().rev().peekable();
         for k in (0..elimination.n_sparse).rev() {
             let own = path
                 .next_if(|source| source.0 == k)
@@ -109,10 +162,13 @@ impl<'a> Inverse<'a> {
         let SelectedInverse { elimination, factor, .. } = self.selected;
         let positions = &elimination.position[rows];
         for (start, chunk) in (0..).step_by(16).zip(positions.chunks(16)) {
-            let sources: [&[f64]; 16] =
+            let sources: [(f64, &[f64]); 16] =
                 std::array::from_fn(|at| self.core_column(chunk[at.min(chunk.len() - 1)]));
             for (a, &node) in elimination.order[elimination.n_sparse..].iter().enumerate() {
-                columns[node][start..].iter_mut().zip(sources).for_each(|(to, from)| *to = from[a]);
+                columns[node][start..]
+                    .iter_mut()
+                    .zip(sources)
+                    .for_each(|(to, from)| *to = from.0 * from.1[a]);
             }
         }
         let mut sources = self.sources(positions);
@@ -131,9 +187,9 @@ impl<'a> Inverse<'a> {
     pub(super) fn sources(&self, positions: &[usize]) -> Vec<(usize, usize, f64)> {
         let SelectedInverse { elimination, factor, .. } = self.selected;
         let path = |(row, &position): (usize, &usize)| {
-            let [start, middle, _] = self.spans[position];
+            let [start, middle, _] = self.paths.spans[position];
             let scale = |k: usize| factor[elimination.diagonal_slot(k)].sqrt().recip();
-            self.forward[start..middle].iter().map(move |&(k, y)| (k, row, y * scale(k)))
+            self.paths.forward[start..middle].iter().map(move |&(k, y)| (k, row, y * scale(k)))
         };
         let mut sources: Vec<_> = positions.iter().enumerate().flat_map(path).collect();
         sources.sort_unstable_by_key(|source| source.0);
@@ -142,27 +198,22 @@ impl<'a> Inverse<'a> {
 
     /// Writes all of `W`, column after column. It is symmetric up to rounding.
     pub fn fill(&self, dense: &mut [f64]) {
-        const HEIGHT: usize = 128;
         let size = self.size();
-        let mut panels: Vec<Vec<&mut [f64]>> =
-            (0..size.div_ceil(HEIGHT)).map(|_| Vec::with_capacity(size)).collect();
-        for column in dense.chunks_exact_mut(size.max(1)) {
-            panels
-                .iter_mut()
-                .zip(column.chunks_mut(HEIGHT))
-                .for_each(|(panel, piece)| panel.push(piece));
-        }
-        panels.par_iter_mut().enumerate().for_each(|(index, columns)| {
-            self.fill_rows(index * HEIGHT..size.min((index + 1) * HEIGHT), columns);
-        });
+        bands(dense, size.max(1), BAND).into_par_iter().enumerate().for_each(
+            |(index, mut columns)| {
+                self.fill_rows(index * BAND..size.min((index + 1) * BAND), &mut columns);
+            },
+        );
     }
 
-    /// The core's rows of the column of `W` at this position.
-    pub(super) fn core_column(&self, position: usize) -> &[f64] {
-        let elimination = &self.selected.elimination;
-        match position.checked_sub(elimination.n_sparse) {
-            Some(in_core) => self.selected.core.col_as_slice(in_core),
-            None => &self.to_core[position * elimination.core_size()..][..elimination.core_size()],
+    /// The core's rows of the column of `W` at this position, as a multiple of a column.
+    #[inline(always)]
+    pub(super) fn core_column(&self, position: usize) -> (f64, &[f64]) {
+        let (scale, index) = self.paths.columns[position];
+        let core = &self.selected.core;
+        match index.checked_sub(core.ncols()) {
+            None => (scale, core.col_as_slice(index)),
+            Some(index) => (scale, &self.paths.to_core[index * core.ncols()..][..core.ncols()]),
         }
     }
 }

@@ -7,10 +7,14 @@
 //!
 //! A matrix's *values* are its diagonal followed by one number for each pair of its pattern.
 
+mod banded;
 mod elimination;
 mod factor;
 mod inverse;
+mod leading;
 mod panel;
+mod partial;
+mod product;
 mod sandwich;
 mod selected;
 #[cfg(test)]
@@ -20,5 +24,7 @@ pub(crate) use elimination::Elimination;
 pub(crate) use factor::Factor;
 pub(crate) use inverse::Inverse;
 pub(crate) use panel::RowPanel;
+pub(crate) use partial::{Line, Partial};
+pub(crate) use product::Product;
 pub(crate) use sandwich::Sandwich;
 pub(crate) use selected::SelectedInverse;

@@ -60,20 +60,49 @@ fn agrees_with_dense_algebra() {
 
         let (mut panel, rows) = (RowPanel::new(&inverse), size / 2..size.min(size / 2 + 2));
         for floor in [0.0, 0.02] {
-            panel.fill(rows.clone(), floor);
+            let mut columns = vec![None; size];
+            panel.for_each_column(rows.clone(), floor, |j, column| columns[j] = Some(*column));
             for (j, (at, i)) in
                 (0..size).flat_map(|j| rows.clone().enumerate().map(move |row| (j, row)))
             {
-                let is_right = |column: &[f64; 64]| (column[at] - w[(i, j)]).abs() < 1e-10;
-                assert!(panel.column(j).map_or(w[(i, j)].abs() < floor, is_right));
+                let is_right = |column: [f64; 64]| (column[at] - w[(i, j)]).abs() < 1e-10;
+                assert!(columns[j].map_or(w[(i, j)].abs() < floor, is_right));
             }
+            assert!(size != 300 || floor == 0.0 || columns.contains(&None));
         }
-        assert!(size != 300 || panel.columns().count() < size);
 
         let direction: Vec<f64> = values.iter().map(|_| rng.f64() - 0.5).collect();
-        let mut product = vec![0.0; values.len()];
-        selected.product().apply(&direction, &mut product);
-        assert!(close(&product, &on_pattern(&(&w * dense(size, &pairs, &direction) * &w))));
+        let expected = &w * dense(size, &pairs, &direction) * &w;
+        let whole = Partial::new(&selected.elimination, |i, j| expected[(i, j)]);
+        for (is_single, error) in [(false, 1e-10), (true, 1e-6)] {
+            let (mut product, mut found) =
+                (Product::new(&selected, is_single), Partial::like(&selected));
+            let mut image = vec![0.0; values.len()];
+            product.apply(&selected, &direction, &mut image);
+            product.whole(&selected, &direction, &mut found);
+            let both = image
+                .iter()
+                .zip(on_pattern(&expected))
+                .chain(found.slots.iter().zip(whole.slots.clone()));
+            assert!(both.into_iter().all(|(a, b)| (a - b).abs() < error));
+            assert!((&found.core - &whole.core).norm_max() < error);
+        }
+
+        // The entries of `W` on the filled pattern are enough to find all the others.
+        let completed = Partial::new(&selected.elimination, |i, j| w[(i, j)]).complete().unwrap();
+        Inverse::new(&completed).fill(&mut filled);
+        assert!(close(&filled, w.as_slice()));
+        let log_det =
+            Line::new(&completed).log_det(&completed, &Default::default()).unwrap().unwrap();
+        assert!((log_det + x.ln_determinant()).abs() < 1e-9);
+
+        if let Some(rows) = selected.leading::<8>().filter(|_| size < 100) {
+            let u = DMatrix::from_fn(size, 8, |i, k| rows[i][k]);
+            let rest = (&w - &u * u.transpose()).symmetric_eigenvalues();
+            assert!(
+                rest.min() > -1e-6 && rest.sum() < w.trace() * (1.0 - 7.0 / size as f64).max(1e-6)
+            );
+        }
     }
 }
 

@@ -1,13 +1,14 @@
 //! Making the moves of a round.
 
 use super::local::Move;
+use super::stopping::rough;
 use super::task::Task;
-use super::tuning::{LIFTS, MOST_STRAIN};
-use crate::Error;
-use crate::gaussian::likelihood::{Graph, Model, Point};
+use crate::gaussian::Halt;
+use crate::gaussian::likelihood::{Graph, Model, refit_nearby, refit_roughly};
+use crate::linalg::sparse::Inverse;
 
-/// The model after the moves, if it is still positive definite. After one move alone it is.
-pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Option<Model>, Error> {
+/// The model after the moves, roughly refitted.
+pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Model, Halt> {
     let size = task.size();
     let mut x = model.x.clone();
     moves.iter().flat_map(|made| &made.shifts).for_each(|&(value, shift)| x[value] += shift);
@@ -19,26 +20,22 @@ pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Option
     edges.extend(moves.iter().filter_map(|made| Some((made.change.add?, made.added))));
     edges.sort_by_key(|edge| edge.0);
     x.truncate(size);
+    // Several moves can each take most of one diagonal entry.
+    x.iter_mut().zip(&model.x).filter(|(new, _)| **new <= 0.0).for_each(|(new, old)| *new = *old);
     x.extend(edges.iter().map(|edge| edge.1));
-    let graph = Graph::new(&task.likelihood(), edges.into_iter().map(|edge| edge.0).collect())?;
-    // Many changes can add up along a factor that all variables share, where X is tiny. The cure is
-    // to lift the diagonal where they were made, for as long as that lowers the loss.
-    let mut strain = vec![0.0; size];
-    for made in moves {
-        made.nodes.iter().for_each(|&node| strain[node] += made.length.powi(2).min(MOST_STRAIN));
-    }
+    let likelihood = &task.likelihood();
+    let graph = Graph::new(likelihood, edges.into_iter().map(|edge| edge.0).collect())?;
+    let rough = rough(task, moves.iter().map(|made| made.gain).sum());
+    // Moves that do not interfere realise their gains as they are.
     let good_fall: f64 = moves.iter().map(|made| made.gain / 2.0 + made.change.cost(task)).sum();
-    let lifts = std::iter::successors(Some(LIFTS.start), |lift| Some(2.0 * lift));
-    let mut best: Option<Point> = None;
-    for lift in std::iter::once(0.0).chain(lifts.take_while(|lift| LIFTS.contains(lift))) {
-        let mut lifted = x.clone();
-        lifted.iter_mut().zip(&strain).for_each(|(x, strain)| *x *= 1.0 + lift * strain);
-        let Some(point) = graph.evaluate(lifted, &task.settings.monitor)? else { continue };
-        if best.as_ref().is_some_and(|best| best.loss <= point.loss)
-            || best.insert(point).loss < model.loss - good_fall
-        {
-            break;
+    match graph.evaluate(x.clone(), likelihood.monitor)? {
+        Some(point) if point.loss < model.loss - good_fall => {
+            let moved = Model::new(graph, point, likelihood.monitor)?;
+            Ok(refit_roughly(likelihood, &moved, rough)?.unwrap_or(moved))
+        }
+        _ => {
+            let w = Inverse::new(&model.inverse);
+            refit_nearby(likelihood, &graph, x, &|i, j| w.entry(i, j), rough)
         }
     }
-    best.map(|best| Model::new(graph, best, &task.settings.monitor)).transpose()
 }

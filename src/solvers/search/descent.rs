@@ -1,16 +1,20 @@
 //! The main loop: from one start down to a certified local minimum.
 
+use std::ops::ControlFlow;
+
 use super::apply::apply;
 use super::batch::{Batch, Round, Shortfalls};
 use super::local::{LEAST_GAIN, Move};
 use super::propose::{Change, proposals};
 use super::scan::{Scan, scan};
-use super::stopping::{important_gain, is_negligible, is_promising, rough, rounds_left};
+use super::steps::Steps;
+use super::stopping::{
+    first_gain, important_gain, is_negligible, is_promising, rough, rounds_left,
+};
 use super::task::Task;
 use super::tuning::{LEAST_FOLLOW_UP, MOST_SINGLES, SHORTLIST};
 use super::view::{Covariance, Storage};
-use crate::gaussian::likelihood::Model;
-use crate::gaussian::likelihood::{Accuracy, blame_collinearity, refit};
+use crate::gaussian::likelihood::{Model, blame_collinearity, converge, refit_roughly};
 use crate::gaussian::{Halt, Solution};
 use crate::{Error, Status};
 
@@ -55,7 +59,12 @@ impl Descent {
 
     /// Makes moves until little is left to gain. The result is refitted only roughly.
     pub fn explore(&mut self, task: &Task) -> Result<(), Halt> {
-        self.refit(task, rough(task))?;
+        let rough = rough(task, first_gain(task));
+        if task.penalty.lam > 0.0
+            && let Some(better) = refit_roughly(&task.likelihood(), &self.model, rough)?
+        {
+            (self.model, self.storage.is_current) = (better, false);
+        }
         self.record(task)?;
         self.survey(task)
     }
@@ -71,7 +80,7 @@ impl Descent {
             if std::mem::replace(&mut is_rough, true) && task.nearest.is_some() {
                 self.repair(task)?;
             }
-            let is_accurate = self.refit(task, Accuracy::Converged)?;
+            let is_accurate = self.converge(task)?;
             self.objectives.pop();
             self.record(task)?;
             let (round, violations) = self.final_test(task, test)?;
@@ -96,14 +105,13 @@ impl Descent {
 
     /// Keeps the other's model if it is better. Returns whether it was.
     pub fn adopt(&mut self, task: &Task, other: Model) -> Result<bool, Error> {
-        let is_better = task.objective(&other) < task.objective(&self.model) - LEAST_GAIN
-            && other.graph.edges != self.model.graph.edges;
-        if is_better && !self.is_out_of_rounds() {
-            (self.model, self.storage.is_current) = (other, false);
+        let is_better = other.graph.edges != self.model.graph.edges
+            && !self.is_out_of_rounds()
+            && self.adopt_if_lower(task, other, LEAST_GAIN);
+        if is_better {
             self.record(task)?;
-            return Ok(true);
         }
-        Ok(false)
+        Ok(is_better)
     }
 
     /// Rounds over all nodes, each with its follow-ups, until the next is unlikely to find much.
@@ -145,16 +153,23 @@ impl Descent {
     /// Rounds at the pairs where the paper's map would step, until there are none. They would
     /// fail the final test, and converging for that costs more than several such rounds.
     fn repair(&mut self, task: &Task) -> Result<(), Halt> {
-        while !self.is_out_of_rounds() {
-            let w = Covariance::new(task, &self.model, &mut self.storage, task.size());
-            let Scan { violations, shortlists } = scan(task, &self.model, &w)?;
-            self.shortlists = shortlists;
-            self.stale = violations.iter().flat_map(|step| step.change.ends()).collect();
-            self.stale.sort_unstable();
-            self.stale.dedup();
-            if violations.is_empty() || self.advance(task, violations)?.moves.is_empty() {
+        let w = Covariance::new(task, &self.model, &mut self.storage, task.size());
+        let Scan { mut violations, shortlists } = scan(task, &self.model, &w)?;
+        self.shortlists = shortlists;
+        while !violations.is_empty() && !self.is_out_of_rounds() {
+            self.stale = ends_of(&violations);
+            let pairs: Vec<_> = violations.iter().flat_map(|step| step.change.pairs()).collect();
+            if self.advance(task, violations)?.moves.is_empty() {
                 break;
             }
+            // New ones are likely to be near what has changed: on a shortlist there, or edges.
+            let near = self.stale.iter().flat_map(|&i| {
+                let linked = self.model.graph.links(i).iter().map(|link| link.node);
+                linked.chain(self.shortlists[i].iter().copied()).map(move |j| (j, i))
+            });
+            let w = Covariance::new(task, &self.model, &mut self.storage, task.size());
+            violations =
+                Steps::new(task, &self.model, &w).among(pairs.into_iter().chain(near), Vec::new());
         }
         Ok(())
     }
@@ -181,7 +196,10 @@ impl Descent {
         if test == Test::Certificate && violations.is_empty() {
             return Ok(Default::default());
         }
-        let nodes: Vec<usize> = (0..task.size()).collect();
+        let nodes = match test {
+            Test::Certificate => ends_of(&violations),
+            Test::Moves => (0..task.size()).collect(),
+        };
         let least = important_gain(task);
         let proposed = proposals(task, &self.model, &w, &nodes, &self.shortlists, least)?;
         let [mut batch, mut steps] = [(); 2].map(|()| Batch::new(&self.model.graph, &w));
@@ -208,10 +226,7 @@ impl Descent {
         let lengths = std::iter::successors(Some(moves.len()), |length| Some(length / 2));
         let halves = lengths.take_while(|&length| length > 1).map(|length| &moves[..length]);
         for tried in halves.chain(moves.chunks(1).take(MOST_SINGLES)) {
-            let Some(mut moved) = apply(task, &self.model, tried)? else { continue };
-            refit(&task.likelihood(), &mut moved, rough(task))?;
-            if task.objective(&moved) < task.objective(&self.model) - LEAST_GAIN / 2.0 {
-                (self.model, self.storage.is_current) = (moved, false);
+            if self.adopt_if_lower(task, apply(task, &self.model, tried)?, LEAST_GAIN / 2.0) {
                 let changes = moves.iter().map(|found| &found.change).chain(waiting);
                 self.stale.extend(changes.flat_map(Change::ends));
                 self.stale.extend(tried.iter().flat_map(|made| &made.nodes));
@@ -224,11 +239,20 @@ impl Descent {
         Ok(false)
     }
 
-    fn refit(&mut self, task: &Task, accuracy: Accuracy) -> Result<bool, Halt> {
-        let before = self.model.x.clone();
-        let is_accurate = refit(&task.likelihood(), &mut self.model, accuracy)?;
-        self.storage.is_current &= self.model.x == before;
-        Ok(is_accurate)
+    fn adopt_if_lower(&mut self, task: &Task, other: Model, by: f64) -> bool {
+        let is_lower = task.objective(&other) < task.objective(&self.model) - by;
+        if is_lower {
+            (self.model, self.storage.is_current) = (other, false);
+        }
+        is_lower
+    }
+
+    fn converge(&mut self, task: &Task) -> Result<bool, Halt> {
+        self.storage.is_current &= self.model.gap.is_none();
+        converge(&task.likelihood(), &mut self.model, |_| {
+            self.storage.is_current = false;
+            Ok(ControlFlow::Continue(()))
+        })
     }
 
     fn is_out_of_rounds(&self) -> bool {
@@ -243,4 +267,12 @@ impl Descent {
         let total = (round + rounds_left(task, &self.objectives)).min(self.most_rounds.max(round));
         task.settings.monitor.iteration(round, Some(total), objective, self.model.graph.edges.len())
     }
+}
+
+/// Sorted.
+fn ends_of(moves: &[Move]) -> Vec<usize> {
+    let mut ends: Vec<usize> = moves.iter().flat_map(|made| made.change.ends()).collect();
+    ends.sort_unstable();
+    ends.dedup();
+    ends
 }

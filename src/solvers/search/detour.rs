@@ -9,7 +9,7 @@ use super::descent::Descent;
 use super::first_graph;
 use super::local::LEAST_GAIN;
 use super::task::Task;
-use super::tuning::{DETOUR_FACTORS, DETOUR_INDIFFERENCE, DETOUR_ROUNDS, Effort, MOST_DETOURS};
+use super::tuning::{DETOUR_INDIFFERENCE, DETOUR_ROUNDS, Effort, MOST_DETOUR_EDGES, MOST_DETOURS};
 use crate::gaussian::Halt;
 use crate::gaussian::likelihood::{Model, first_matrix};
 use crate::solvers::price::Penalty;
@@ -17,7 +17,10 @@ use crate::{Monitor, Settings, SparseSymmetric};
 
 /// Tries other starts, then detours for as long as they help.
 pub(super) fn improve(task: &Task, descent: &mut Descent) -> Result<(), Halt> {
-    if descent.model.graph.edges.len() >= task.effort.detour_edges || task.penalty.lam == 0.0 {
+    if descent.model.graph.edges.len() >= MOST_DETOUR_EDGES
+        || task.effort.detours.is_empty()
+        || task.penalty.lam == 0.0
+    {
         return Ok(());
     }
     // These rounds are not the fit's progress.
@@ -29,7 +32,7 @@ pub(super) fn improve(task: &Task, descent: &mut Descent) -> Result<(), Halt> {
     // Local minima multiply as the graph grows denser.
     for _ in 0..(descent.model.graph.edges.len() / task.size()).clamp(1, MOST_DETOURS) {
         let from = descent.model.precision();
-        let ends = DETOUR_FACTORS.into_par_iter().map(|factor| detour(quiet, &from, factor));
+        let ends = task.effort.detours.par_iter().map(|&factor| detour(quiet, &from, factor));
         if !adopt_best(task, descent, ends.collect())? {
             break;
         }

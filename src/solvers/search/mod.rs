@@ -2,7 +2,7 @@
 //!
 //! A [`descent`] starts from node-wise regressions ([`first_graph`]) and repeats a round: [`propose`] changes
 //! that pass a bound, score them exactly on a small block ([`local`]), make a [`batch`] of them and
-//! refit. It ends with a [`scan`] of all pairs that certifies a fixed point of the paper's map.
+//! refit. It works in a fixed [`order`] of the variables, and ends with a [`scan`] of all pairs that certifies a fixed point of the paper's map.
 
 mod apply;
 mod batch;
@@ -11,11 +11,13 @@ mod descent;
 mod detour;
 mod first_graph;
 mod local;
-mod nearest;
+mod order;
 mod propose;
 mod regression;
+mod release;
 mod scan;
-mod screen;
+mod shortlist;
+mod steps;
 mod stopping;
 mod task;
 #[cfg(test)]
@@ -26,17 +28,20 @@ mod view;
 use std::ops::ControlFlow;
 
 use self::descent::{Descent, Test};
-use self::nearest::Nearest;
+use self::order::Ordered;
 use self::task::Task;
-use self::tuning::{FEW_SAMPLES, MOST_STORED, MOST_STORED_IF_FEW};
+use self::tuning::{FEW_SAMPLES, MOST_STORED, MOST_STORED_IF_FEW, NEAREST};
 use crate::gaussian::{Halt, Solution};
+use crate::moments::{CorrelationMatrix, Nearest};
 use crate::solvers::Given;
+use crate::solvers::price::Penalty;
 use crate::{Error, SparseSymmetric};
 
 /// The search on one correlation matrix, for any number of penalties.
 pub(crate) struct Search<'a> {
     given: Given<'a>,
-    nearest: Option<Nearest<'a>>,
+    ordered: Ordered,
+    nearest: Option<Nearest>,
 }
 
 impl<'a> Search<'a> {
@@ -45,28 +50,42 @@ impl<'a> Search<'a> {
     pub fn new(given: &Given<'a>) -> Result<Self, Error> {
         let has_few_samples = given.n_samples.is_some_and(|n| n < FEW_SAMPLES);
         let most_stored = if has_few_samples { MOST_STORED_IF_FEW } else { MOST_STORED };
-        let search = Self { given: *given, nearest: None };
-        if given.correlations.size() > most_stored { search.with_shortlists() } else { Ok(search) }
-    }
-
-    fn with_shortlists(mut self) -> Result<Self, Error> {
-        self.nearest = Some(Nearest::new(self.given.correlations, &self.given.settings.monitor)?);
-        Ok(self)
+        let ordered = Ordered::new(given);
+        let is_streamed = matches!(given.correlations, CorrelationMatrix::Streamed { .. });
+        let nearest = (is_streamed || given.correlations.size() > most_stored)
+            .then(|| Nearest::new(&ordered.correlations, NEAREST, true, &given.settings.monitor));
+        Ok(Self { given: *given, nearest: nearest.transpose()?, ordered })
     }
 
     pub fn minimize(&self, lam: f64, init: Option<&SparseSymmetric>) -> Result<Solution, Halt> {
         let task = &self.task(lam);
-        let mut descent = match init {
+        let descent = match init {
             // A warm start may be the answer already, so it goes straight to the final test.
-            Some(init) => Descent::new(task, first_graph::from_matrix(task, init)?),
-            None => from_scratch(task)?,
+            Some(init) => first_graph::from_matrix(task, &self.ordered.arrange(init))
+                .map(|model| Descent::new(task, model)),
+            None => from_scratch(task),
         };
-        descent.settle(task, Test::Moves)
+        let found = descent.and_then(|mut descent| descent.settle(task, Test::Moves));
+        found
+            .map(|found| self.ordered.restore(found))
+            .map_err(|halt| self.ordered.restore_halt(halt))
     }
 
     /// Fits each penalty from the fit before, for as long as `visit` asks for more. The steps
     /// there can lead to a poorer minimum than a single fit finds, so at `anchor` that is tried too.
     pub fn follow(
+        &self,
+        lams: &[f64],
+        anchor: Option<f64>,
+        init: &SparseSymmetric,
+        mut visit: impl FnMut(f64, Solution) -> Result<ControlFlow<()>, Error>,
+    ) -> Result<(), Halt> {
+        let visit = |lam, found| visit(lam, self.ordered.restore(found));
+        self.follow_in_order(lams, anchor, &self.ordered.arrange(init), visit)
+            .map_err(|halt| self.ordered.restore_halt(halt))
+    }
+
+    fn follow_in_order(
         &self,
         lams: &[f64],
         anchor: Option<f64>,
@@ -104,9 +123,9 @@ impl<'a> Search<'a> {
 
     /// The penalty above which no edge is added to the empty graph.
     pub fn largest_useful_lam(&self) -> f64 {
-        let unit = self.given.penalty(1.0);
+        let Task { penalty: unit, correlations, .. } = self.task(1.0);
         let worth = |i: usize, j: usize| {
-            let (s, cost) = (self.given.correlations.entry(i, j), unit.edge(i, j));
+            let (s, cost) = (correlations.entry(i, j), unit.edge(i, j));
             (s * s > 0.0 && cost > 0.0).then_some((s * s, cost))
         };
         let mut largest: f64 = 0.0;
@@ -129,7 +148,9 @@ impl<'a> Search<'a> {
     }
 
     fn task(&self, lam: f64) -> Task<'_> {
-        Task::new(&self.given, self.given.penalty(lam), self.nearest.as_ref())
+        let Ordered { correlations, weights, originals, .. } = &self.ordered;
+        let given = Given { correlations, weights: weights.as_ref(), ..self.given };
+        Task::new(&given, Penalty { originals, ..given.penalty(lam) }, self.nearest.as_ref())
     }
 }
 

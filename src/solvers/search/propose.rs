@@ -15,8 +15,10 @@ use rayon::prelude::*;
 
 use super::best::Best;
 use super::regression::Regression;
+use super::release::Releases;
+use super::shortlist::Shortlist;
 use super::task::Task;
-use super::tuning::{MOST_REGRESSORS, MOST_SECOND_NEIGHBOURS};
+use super::tuning::{MOST_ALL_ROWS, MOST_REGRESSORS, MOST_SECOND_NEIGHBOURS};
 use super::view::{Covariance, Rows};
 use crate::Error;
 use crate::gaussian::likelihood::Model;
@@ -67,7 +69,8 @@ pub(super) fn proposals(
     least: f64,
 ) -> Result<Vec<Proposal>, Error> {
     let variances: Vec<f64> = model.inverse.values().take(task.size()).collect();
-    let proposer = || Proposer::new(task, model, w, &variances, least);
+    let releases = Releases::new(model, w, nodes);
+    let proposer = || Proposer::new(task, model, w, &variances, &releases, least);
     let found = nodes.par_chunks(12).map_init(proposer, |proposer, nodes| {
         let mut found = Vec::new();
         let propose = |&node: &usize| {
@@ -105,9 +108,11 @@ struct Proposer<'a> {
     w: &'a Covariance<'a>,
     /// The diagonal of `W`.
     variances: &'a [f64],
+    releases: &'a Releases,
     least: f64,
     regression: Regression,
     rows: Rows,
+    whole: [Rows; 2],
     target: Vec<f64>,
     moments: Vec<(f64, f64)>,
     discounts: Vec<f64>,
@@ -121,6 +126,7 @@ impl<'a> Proposer<'a> {
         model: &'a Model,
         w: &'a Covariance,
         variances: &'a [f64],
+        releases: &'a Releases,
         least: f64,
     ) -> Self {
         let (regression, rows, target, moments, discounts) = Default::default();
@@ -131,9 +137,11 @@ impl<'a> Proposer<'a> {
             model,
             w,
             variances,
+            releases,
             least,
             regression,
             rows,
+            whole: Default::default(),
             target,
             moments,
             discounts,
@@ -152,6 +160,9 @@ impl<'a> Proposer<'a> {
     ) -> f64 {
         let graph = &self.model.graph;
         let links = graph.links(node);
+        let own_list = (shortlist.is_none() && self.task.size() > MOST_ALL_ROWS)
+            .then(|| Shortlist::of_columns(self.task, self.model, self.w, node, &mut self.whole));
+        let shortlist = shortlist.or(own_list.as_deref());
         if let Some(shortlist) = shortlist {
             let near = links.iter().flat_map(|link| {
                 let second = self.model.strongest(link.node).iter().take(MOST_SECOND_NEIGHBOURS);
@@ -197,6 +208,7 @@ impl<'a> Proposer<'a> {
             least,
             discounts,
             moments,
+            releases,
             ..
         } = self;
         let links = model.graph.links(node);
@@ -235,8 +247,10 @@ impl<'a> Proposer<'a> {
         regression.prepare_removals();
         for (at, link) in links.iter().enumerate() {
             let (lost, refund) = (regression.removal(at), task.penalty.edge(node, link.node));
+            let is_free = refund == 0.0;
+            let refund = refund - releases.cost(model, node, link.node);
             removal(link.node, gain_of(-lost / unexplained) + refund - *least);
-            if refund == 0.0 {
+            if is_free {
                 continue;
             }
             let floor = |swaps: &Best<_>| lost + needed(cheapest - refund + swaps.floor());

@@ -48,13 +48,15 @@ impl Regression {
         let terms = earlier.chunks_exact(height).map(|q| (-q[row] * scale, q));
         combine(new, std::iter::once((scale, column)).chain(terms));
         let weight = new[self.own];
+        // The same, but for a rough refit's mismatch on this edge, which must not pass for a gap.
+        let pull = self.covariance[row] * scale;
         vectorized(
             #[inline(always)]
             || {
                 for ((q, covariance), variance) in
                     new.iter().zip(&mut self.covariance).zip(&mut self.variance)
                 {
-                    *covariance -= weight * q;
+                    *covariance -= pull * q;
                     *variance -= q * q;
                 }
             },

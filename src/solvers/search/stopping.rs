@@ -4,9 +4,10 @@ use super::batch::Round;
 use super::local::LEAST_GAIN;
 use super::task::Task;
 use super::tuning::{
-    ALWAYS_IMPORTANT, GAIN_RATIO, IMPORTANCE, NEGLIGIBLE_NODES, PROMISING, ROUGH_GAIN,
+    ALWAYS_IMPORTANT, FIRST_GAIN, GAIN_RATIO, IMPORTANCE, MOST_GAP, NEGLIGIBLE_NODES, PROMISING,
+    ROUGH_GAIN, ROUGH_GAP,
 };
-use crate::gaussian::likelihood::Accuracy;
+use crate::gaussian::likelihood::Rough;
 
 /// A move that gains less than this never keeps the search going.
 pub(super) fn important_gain(task: &Task) -> f64 {
@@ -29,14 +30,21 @@ fn negligible_total(task: &Task) -> f64 {
     NEGLIGIBLE_NODES * task.size() as f64 * task.effort.indifference * task.edge_cost()
 }
 
-/// Accurate enough to tell which edges are worth their cost.
-pub(super) fn rough(task: &Task) -> Accuracy {
-    Accuracy::Gain(ROUGH_GAIN * task.edge_cost().min(1.0))
+/// Accurate enough to tell whether a round has made this gain, and which moves to make next.
+pub(super) fn rough(task: &Task, gain: f64) -> Rough {
+    let gap = (ROUGH_GAP * gain).min(MOST_GAP);
+    Rough { gap, gain: ROUGH_GAIN * task.edge_cost().min(1.0) }
+}
+
+/// What a first round over all nodes is expected to gain.
+pub(super) fn first_gain(task: &Task) -> f64 {
+    FIRST_GAIN * task.size() as f64 * task.edge_cost()
 }
 
 /// An estimate for the progress display: gains fall by a steady factor until they are negligible.
 pub(super) fn rounds_left(task: &Task, objectives: &[f64]) -> usize {
-    let recent = objectives.windows(2).rev().take(2).map(|two| two[0] - two[1]).fold(0.0, f64::max);
+    let gains = objectives.windows(2).rev().take(2).map(|two| two[0] - two[1]);
+    let recent = gains.reduce(f64::max).unwrap_or_else(|| first_gain(task));
     let last = negligible_total(task).max(task.edge_cost()).max(LEAST_GAIN);
     1 + ((recent / last).ln() / -GAIN_RATIO.ln()) as usize
 }

@@ -1,12 +1,13 @@
 //! What stays fixed during one minimisation.
 
-use super::nearest::Nearest;
 use super::tuning::{
-    EASY, EASY_PRECISION, EXACT, Effort, LARGE, MOST_SMALL, MOST_TINY, SMALL, TINY,
+    EASY, EASY_PRECISION, EXACT, Effort, LARGE, MEDIUM, MILD, MILD_PRECISION, MOST_ALL_ROWS,
+    MOST_SMALL, MOST_TINY, SMALL, TINY,
 };
 use crate::Settings;
 use crate::gaussian::likelihood::{Likelihood, Model};
-use crate::moments::CorrelationMatrix;
+use crate::linalg::largest;
+use crate::moments::{CorrelationMatrix, Nearest};
 use crate::solvers::Given;
 use crate::solvers::price::Penalty;
 
@@ -18,16 +19,17 @@ pub(super) struct Task<'a> {
     pub n_samples: Option<usize>,
     pub settings: &'a Settings,
     /// Present when `W` is not stored.
-    pub nearest: Option<&'a Nearest<'a>>,
+    pub nearest: Option<&'a Nearest>,
     pub effort: Effort,
 }
 
 impl<'a> Task<'a> {
-    pub fn new(given: &Given<'a>, penalty: Penalty<'a>, nearest: Option<&'a Nearest<'a>>) -> Self {
+    pub fn new(given: &Given<'a>, penalty: Penalty<'a>, nearest: Option<&'a Nearest>) -> Self {
         let effort = match given.correlations.size() {
             size if size <= MOST_TINY => TINY,
             size if size <= EXACT.block => EXACT,
             size if size <= MOST_SMALL => SMALL,
+            size if size <= MOST_ALL_ROWS => MEDIUM,
             _ => LARGE,
         };
         Self {
@@ -43,14 +45,18 @@ impl<'a> Task<'a> {
     /// Where no variable is nearly collinear, small blocks see most of each gain. The final test
     /// still takes the full effort.
     pub fn for_exploring(&self, first: &Model) -> Self {
-        let is_easy =
-            self.effort == SMALL && first.x[..self.size()].iter().all(|&x| x < EASY_PRECISION);
-        Self { effort: if is_easy { EASY } else { self.effort }, ..*self }
+        let effort = match largest(&first.x[..self.size()]) {
+            _ if self.effort != SMALL => self.effort,
+            ..MILD_PRECISION => MILD,
+            ..EASY_PRECISION => EASY,
+            _ => SMALL,
+        };
+        Self { effort, ..*self }
     }
 
     pub fn likelihood(&self) -> Likelihood<'a> {
-        let Self { correlations, n_samples, settings, .. } = *self;
-        Likelihood { correlations, n_samples, tol: settings.tol, monitor: &settings.monitor }
+        let Self { correlations, settings, .. } = *self;
+        Likelihood { correlations, tol: settings.tol, monitor: &settings.monitor }
     }
 
     pub fn objective(&self, model: &Model) -> f64 {

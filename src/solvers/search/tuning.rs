@@ -8,12 +8,16 @@ pub(super) const MOST_STORED: usize = 2500;
 pub(super) const MOST_STORED_IF_FEW: usize = 600;
 /// Fewer samples than this are few.
 pub(super) const FEW_SAMPLES: usize = 200;
+/// Up to this many, a node chooses among all others. Beyond, it has a shortlist even if `W` is stored.
+pub(super) const MOST_ALL_ROWS: usize = 128;
 /// Up to this many variables, a restart costs next to nothing.
 pub(super) const MOST_TINY: usize = 8;
 /// Up to this many, a single edge is a noticeable share of the graph.
 pub(super) const MOST_SMALL: usize = 64;
 /// A variable with a smaller diagonal entry of `X` is far from collinear.
 pub(super) const EASY_PRECISION: f64 = 20.0;
+/// With one smaller than this, its neighbours leave it a third of its variance.
+pub(super) const MILD_PRECISION: f64 = 3.0;
 /// The most regressors of one variable in the first graph.
 pub(super) const MOST_FIRST_REGRESSORS: usize = 32;
 /// With fewer samples for each, chance alone keeps a regression going.
@@ -61,15 +65,17 @@ pub(super) const LEAST_SPREAD: f64 = 0.5;
 pub(super) const RIVALRY: f64 = 0.4;
 /// The most pairs that each later one is compared with.
 pub(super) const MOST_SPANS: usize = 256;
-/// The shares by which the diagonal is lifted for each unit of strain. Beyond them, half the moves
-/// do better.
-pub(super) const LIFTS: std::ops::Range<f64> = 1.5e-4..0.1;
-/// The most that one move's squared length counts for, since a removal's can be huge.
-pub(super) const MOST_STRAIN: f64 = 4.0;
 /// If so many moves fail alone, the gains are rounding.
 pub(super) const MOST_SINGLES: usize = 8;
-/// Between rounds, each mismatch is that of an edge that would gain this share of its cost.
-pub(super) const ROUGH_GAIN: f64 = 0.08;
+/// Between rounds, no mismatch is above that of an edge that would gain this many times its cost.
+/// Proposals and scores allow for it.
+pub(super) const ROUGH_GAIN: f64 = 1.0;
+/// A refit may leave this share of its round's gain to the next.
+pub(super) const ROUGH_GAP: f64 = 0.1;
+/// But no more than this, or the shared factors are too far off to choose distant edges.
+pub(super) const MOST_GAP: f64 = 10.0;
+/// The first round is expected to gain this share of an edge's cost at each node.
+pub(super) const FIRST_GAIN: f64 = 0.05;
 /// A move is important if it gains this many times the indifference.
 pub(super) const IMPORTANCE: f64 = 3.0;
 /// No round is negligible that has a move worth so many edges.
@@ -80,8 +86,8 @@ pub(super) const NEGLIGIBLE_NODES: f64 = 0.05;
 pub(super) const PROMISING: f64 = 4.0;
 /// Once a round gains less than this share of the one after a scan, new shortlists gain more.
 pub(super) const LEAST_FOLLOW_UP: f64 = 0.5;
-/// The multiples of the penalty that detours visit.
-pub(super) const DETOUR_FACTORS: [f64; 2] = [0.4, 2.0];
+/// Detours are taken from graphs with fewer edges than this.
+pub(super) const MOST_DETOUR_EDGES: usize = 200;
 /// A detour need only leave the minimum, not find another.
 pub(super) const DETOUR_ROUNDS: usize = 4;
 /// For the same reason it makes only clear moves.
@@ -89,7 +95,7 @@ pub(super) const DETOUR_INDIFFERENCE: f64 = 0.3;
 /// One pair of detours is taken for each edge a node, up to so many.
 pub(super) const MOST_DETOURS: usize = 6;
 
-/// How hard the search tries. Small givens can afford more.
+/// How hard the search tries. Small problems can afford more.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Effort {
     /// The most nodes whose entries follow a move. A graph no larger is refitted exactly.
@@ -100,8 +106,8 @@ pub(super) struct Effort {
     pub indifference: f64,
     /// How far a promise is taken from the bound (0) to the estimate (1).
     pub caution: f64,
-    /// Detours are taken from graphs with fewer edges than this.
-    pub detour_edges: usize,
+    /// The multiples of the penalty that detours visit.
+    pub detours: &'static [f64],
     /// How many random graphs are tried as starts.
     pub restarts: usize,
 }
@@ -111,21 +117,24 @@ pub(super) const SMALL: Effort = Effort {
     proposals: 2,
     indifference: 0.0,
     caution: 0.0,
-    detour_edges: 200,
+    detours: &[0.25, 3.0],
     restarts: 0,
 };
 /// One block holds every variable.
-pub(super) const EXACT: Effort = Effort { block: 16, proposals: 4, restarts: 1, ..SMALL };
+pub(super) const EXACT: Effort =
+    Effort { block: 16, proposals: 4, detours: &[0.4, 2.0], restarts: 1, ..SMALL };
 pub(super) const TINY: Effort = Effort { restarts: 8, ..EXACT };
-pub(super) const EASY: Effort = Effort { block: 10, indifference: 0.05, caution: 0.5, ..SMALL };
+pub(super) const EASY: Effort =
+    Effort { block: 10, indifference: 0.05, caution: 0.5, detours: &[1.5, 2.5], ..SMALL };
+/// Local minima then differ by less than an edge's cost.
+pub(super) const MILD: Effort = Effort { detours: &[], ..EASY };
 pub(super) const LARGE: Effort =
-    Effort { block: 12, indifference: 0.15, caution: 0.65, detour_edges: 0, ..SMALL };
+    Effort { block: 12, indifference: 0.15, caution: 0.65, detours: &[], ..SMALL };
+pub(super) const MEDIUM: Effort = Effort { indifference: 0.08, ..LARGE };
 
 // These change only the time, or what is shown of it.
 
 /// Once a panel has read one entry of `S` for so many variables, all of it in bytes is cheaper.
 pub(super) const EXACT_READS: usize = 4;
-/// The most memory for panels of bytes that are kept from one scan to the next.
-pub(super) const MOST_KEPT_BYTES: usize = 1 << 29;
 /// The share of one round's gain that the next makes, on gene expression.
 pub(super) const GAIN_RATIO: f64 = 0.7;

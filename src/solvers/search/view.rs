@@ -85,13 +85,15 @@ impl Rows {
 
     pub fn covariances<'a>(&'a mut self, w: &'a Covariance, column: usize) -> &'a [f64] {
         match w {
-            Covariance::Stored { size, entries } => &entries[column * size..][..*size],
+            Covariance::Stored { size, entries } if self.listed.is_empty() => {
+                &entries[column * size..][..*size]
+            }
             Covariance::OnDemand(inverse) if self.listed.is_empty() => {
                 self.buffer.resize(inverse.size(), 0.0);
                 inverse.column(column, &mut self.buffer);
                 &self.buffer
             }
-            Covariance::OnDemand(inverse) => self.gather(|node| inverse.entry(node, column)),
+            _ => self.gather(|node| w.entry(node, column)),
         }
     }
 

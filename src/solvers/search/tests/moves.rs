@@ -1,12 +1,14 @@
 //! The claims that the search rests on, against exact refits and plain loops.
 
+use std::ops::ControlFlow;
+
 use super::samples;
-use crate::gaussian::likelihood::{Accuracy, Model, first_matrix, refit};
+use crate::gaussian::likelihood::{Model, Rough, converge, first_matrix, refit_nearby};
 use crate::gaussian::{best_step, judge};
+use crate::linalg::sparse::Inverse;
 use crate::linalg::with_threads;
-use crate::moments::CorrelationMatrix;
+use crate::moments::{CorrelationMatrix, Nearest};
 use crate::solvers::Given;
-use crate::solvers::search::nearest::Nearest;
 use crate::solvers::search::propose::{Change, proposals};
 use crate::solvers::search::task::Task;
 use crate::solvers::search::tuning::Effort;
@@ -24,7 +26,7 @@ fn streamed(n: usize, p: usize, shared: f64) -> CorrelationMatrix {
 
 fn refitted(task: &Task, edges: Vec<(usize, usize)>) -> Model {
     let mut model = first_matrix(&task.likelihood(), edges, None).unwrap();
-    assert!(refit(&task.likelihood(), &mut model, Accuracy::Converged).unwrap());
+    assert!(converge(&task.likelihood(), &mut model, |_| Ok(ControlFlow::Continue(()))).unwrap());
     model
 }
 
@@ -55,8 +57,7 @@ fn a_bound_is_never_beaten_and_a_scored_gain_is_really_there() {
                 |pair| local::bridge(task, &w, pair),
             );
             if let Ok(found) = scored {
-                let made =
-                    apply::apply(task, &model, std::slice::from_ref(&found)).unwrap().unwrap();
+                let made = apply::apply(task, &model, std::slice::from_ref(&found)).unwrap();
                 assert!(
                     found.gain <= gain_at(&made) + 1e-6 && found.gain <= exact + 1e-6,
                     "{found:?}"
@@ -69,13 +70,14 @@ fn a_bound_is_never_beaten_and_a_scored_gain_is_really_there() {
     with_threads(Some(1), check).unwrap();
 }
 
-/// A weak factor leaves most of `S` unread, and a strong one sends the scan to the bytes.
+/// A weak factor leaves most of `S` unread, and a strong one sends the scan to the bytes, which are
+/// made then or in the first pass.
 #[test]
 fn screening_misses_no_partner_and_no_step_across_tiles() {
-    let check = |shared: f64| {
+    let check = |(shared, keeps_bytes): (f64, bool)| {
         let (size, settings) = (560, Settings::default());
         let s = streamed(30, size, shared);
-        let nearest = Nearest::new(&s, &Monitor::default()).unwrap();
+        let nearest = Nearest::new(&s, 32, keeps_bytes, &Monitor::default()).unwrap();
         let given = Given::plain(&s, Some(30), &settings);
         let task = &Task::new(&given, given.penalty(0.2), Some(&nearest));
         let model = refitted(task, (1..size).map(|j| (j / 2, j)).collect());
@@ -104,5 +106,36 @@ fn screening_misses_no_partner_and_no_step_across_tiles() {
         assert!((verdict.best_step - best.0).abs() < 1e-6);
         assert_eq!(verdict.best_pair, Some(best.1));
     };
-    with_threads(Some(2), || [0.0, 4.0].map(check)).unwrap();
+    with_threads(Some(2), || [(0.0, false), (4.0, false), (4.0, true)].map(check)).unwrap();
+}
+
+/// From the `W` of a tree, under a factor strong enough that the first steps must be short.
+#[test]
+fn a_dual_refit_reaches_the_maximum_on_another_graph() {
+    let check = || {
+        let (size, settings) = (70, Settings::default());
+        let s = streamed(40, size, 8.0);
+        let given = Given::plain(&s, Some(40), &settings);
+        let task = &Task::new(&given, given.penalty(0.1), None);
+        let tree = refitted(task, (1..size).map(|j| (j - 1, j)).collect());
+        let exact = refitted(task, (0..size - 9).flat_map(|i| [(i, i + 2), (i, i + 9)]).collect());
+        let (w, mut guess) = (Inverse::new(&tree.inverse), vec![0.0; exact.x.len()]);
+        guess[..size].fill(1.0);
+        for gap in [3.0, 1e-8] {
+            let (likelihood, rough) = (&task.likelihood(), Rough { gap, gain: gap });
+            let found =
+                refit_nearby(likelihood, &exact.graph, guess.clone(), &|i, j| w.entry(i, j), rough)
+                    .unwrap();
+            assert!(
+                found.gap.is_some_and(|left| left <= gap),
+                "it did not fall back on the primal"
+            );
+            assert!(
+                (-1e-10..=gap).contains(&(found.loss - exact.loss)),
+                "{gap}: {}",
+                found.loss - exact.loss
+            );
+        }
+    };
+    with_threads(Some(1), check).unwrap();
 }
