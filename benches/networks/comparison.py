@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from designs import items, sample, two_networks
 from lasso import lasso_p_values
+from scipy.signal import lfilter
 
 import l0precision as l0
 
@@ -46,11 +47,17 @@ def repeated(A, B, rng):
 
 
 def autocorrelated(A, B, rng):
+    """With a filter for each column of each group, only the innovations' networks are equal."""
     for series in (A, B):
         memory = rng.uniform(0.3, 0.9, P)
         for row in range(1, len(series)):
             series[row] += memory * series[row - 1]
     return A, B
+
+
+def remembering(in_a, in_b):
+    """One filter for all of a group's columns keeps their partial correlations as they were."""
+    return lambda A, B, rng: (lfilter([1], [1, -in_a], A, 0), lfilter([1], [1, -in_b], B, 0))
 
 
 # The sizes of the groups, what is done to their Gaussian rows, and the settings.
@@ -66,7 +73,9 @@ NULLS = {
     "a floor in one group, Pearson": (100, 400, with_floor, {}),
     "a floor in one group, polychoric": (100, 400, with_floor, {"correlation": "polychoric"}),
     "autocorrelated, ar_order=1": (200, 400, autocorrelated, {"ar_order": 1}),
-    "autocorrelated, default": (200, 400, autocorrelated, {}),
+    "autocorrelation 0.9": (200, 400, remembering(0.9, 0.9), {}),
+    "autocorrelation 0.7 in the small group": (200, 400, remembering(0.7, 0), {}),
+    "autocorrelation 0.25": (200, 400, remembering(0.25, 0.25), {}),
 }
 # The change, the sizes, and what is done to the rows.
 ALTERNATIVES = [

@@ -120,17 +120,15 @@ def compare(
             outlines.append(outline(samples, own, fits[key]))
     tell(dict(fits.items()))
 
+    rows, inner = pool(outlines, list(fits.values()))
     first, second = (own[part.rows] for own, part in zip(labels, outlines, strict=True))
-    has_memory = any(part.options["units"] is not None for part in outlines) or any(
-        found.kind == "autocorrelation" for fit in fits.values() for found in fit.findings
-    )
+    in_stretches = rows.memory is not None and options.get("groups") is None
     # Stretches of the root of a series' length are both long and many.
-    length = math.isqrt(min(map(len, parts))) if has_memory and options.get("groups") is None else 1
+    length = math.isqrt(min(map(len, parts))) if in_stretches else 1
     sides = relabelling(first // length, second // length, paired)
     if (least := max(sides.least_p_value, 1 / (n_permutations + 1))) > 0.05:
         text = f"no p-value can be below {least:.2g}: there are too few permutations or subjects"
         warn([("data", text)])
-    rows, inner = pool(outlines, list(fits.values()))
     partials, observed = rows.contrast(inner, sides.is_first)
 
     tasks = [(seed,) for seed in seeds(random_state, n_permutations)]
@@ -162,6 +160,8 @@ def _labels(
     sizes = [len(part) for part in parts]
     if groups is not None:
         given = [groups["A"], groups["B"]] if isinstance(groups, Mapping) else groups
+        if any(own is None for own in given):
+            raise ValueError("groups must label the rows of both A and B, or of neither")
         both = np.concatenate([np.asarray(own, object) for own in given])
         labels = np.split(row_arguments(sum(sizes), None, None, both)["groups"], sizes[:1])
         if paired and set(labels[0]) != set(labels[1]):
@@ -181,6 +181,12 @@ def _partners(A: MatrixLike, B: MatrixLike, parts: list[Floats]) -> Integers:
         rows = np.asarray(B.index.get_indexer(A.index))
         if (rows >= 0).all():
             return rows
+        if (rows >= 0).any():
+            text = (
+                f"only {np.sum(rows >= 0)} of the {len(rows)} row labels of A are in B, so rows "
+                "are paired by position; if the labels are subjects, keep those that are in both"
+            )
+            warn([("data", text)])
     return np.arange(len(parts[0]))
 
 

@@ -12,6 +12,7 @@ from . import _core
 from ._evidence import evidence
 from ._fit import Fit
 from ._inputs import Floats, Integers
+from ._memory import Memory, memory
 from ._options import Samples
 from ._outline import Outline
 
@@ -33,6 +34,7 @@ class Pool:
     signs: Floats
     # For each row, its residuals' sum of squares and of products of two squares.
     fourth_moments: Floats | None
+    memory: Memory | None
 
     def contrast(
         self, options: dict[str, Any], is_first: NDArray[np.bool_]
@@ -47,6 +49,8 @@ class Pool:
                 found = evidence(part, own)
                 partials[index] = found.partials[ends]
                 variances[index] = found.variances[ends] * self._kurtosis(side)
+        if self.memory is not None:
+            variances *= self.memory.inflation(is_first, self.pairs)
         # Where a side has a constant column, there is no difference to see.
         return partials, np.nan_to_num((partials[0] - partials[1]) / np.sqrt(variances.sum(axis=0)))
 
@@ -85,7 +89,8 @@ def pool(outlines: list[Outline], fits: list[Fit]) -> tuple[Pool, dict[str, Any]
     )
     is_plain = options["correlation"] == "pearson" and options["tails"] == "gaussian"
     moments = _fourth_moments(samples, fit) if is_plain else None
-    return Pool(samples, columns, pairs, signs[tuple(pairs.T)], moments), inner
+    lags = memory(np.split(fit._kept(samples), [len(parts[0])]), fit.precision)
+    return Pool(samples, columns, pairs, signs[tuple(pairs.T)], moments, lags), inner
 
 
 def _common_settings(outlines: list[Outline], fits: list[Fit], columns: Integers) -> dict[str, Any]:

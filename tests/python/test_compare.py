@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.linalg import block_diag, toeplitz
+from scipy.signal import lfilter
 
 import l0precision as l0
 from cases import chain, named
 from l0precision import _compare
+from l0precision._memory import memory
 from l0precision._permutation import p_values
 
 
@@ -138,8 +141,34 @@ def test_wrong_input_is_named():
         l0.compare(A, A[1:], paired=True)
     with pytest.raises(ValueError, match="no pair to compare"):
         l0.compare(A[["v0"]], A[["v0"]])
+    with pytest.raises(ValueError, match="both A and B, or of neither"):
+        l0.compare(A, A, groups=(np.arange(50) // 10, None))
+    with pytest.warns(l0.DataWarning, match="only 49 of the 50 row labels"):
+        l0.compare(A, A.set_axis(A.index + 1), paired=True, n_permutations=19)
     with pytest.warns(l0.DataWarning, match=r"no p-value can be below 0\.1"):
         l0.compare(A, A, n_permutations=9)
+
+
+def test_memory_in_one_group_is_no_difference():
+    def make(seed):
+        return lfilter([1], [1, -0.8], chain(150, 4, seed), axis=0), chain(600, 4, seed + 100)
+
+    assert rejected(make, 15, checks=False) <= 2
+
+
+def test_the_noise_of_memory_is_that_of_the_true_process():
+    rng, n = np.random.default_rng(0), 1000
+    noise = rng.standard_normal((2, n, 6))
+    found = memory([lfilter([1], [1, -0.7], noise[0], axis=0), noise[1]], np.eye(6))
+    # The product of two such series has the square of their autocorrelation.
+    products = block_diag(toeplitz(0.49 ** np.arange(n)), np.eye(n))
+    rows, pairs = np.arange(2 * n), np.argwhere(np.tri(6, k=-1))
+    for is_first in (rows < n, rows < n // 2, rows % 8 < 4, rows % 2 == 0):
+        weights = is_first - is_first.mean()
+        expected = weights @ products @ weights / (weights @ weights)
+        assert found.inflation(is_first, pairs).mean() == pytest.approx(expected, rel=0.1)
+    noise[0, 50:, :3] = np.nan
+    assert memory(list(noise), np.eye(6)) is None
 
 
 def test_subjects_change_sides_whole():
