@@ -46,5 +46,6 @@ def coverage(n_sets, p=10, n=400):
         samples = l0.datasets.sample_gaussian(precision, n, random_state=seed)
         table = l0.bootstrap(samples, 100, random_state=seed, verbose=False).centrality()
         lower, upper = (table[true.columns + end].to_numpy() for end in ("_lower", "_upper"))
-        held.append(((lower - 1e-9 <= true) & (true <= upper + 1e-9)).where(true.notna()).mean())
+        shares = ((lower - 1e-9 <= true) & (true <= upper + 1e-9)).where(true.notna()).mean()
+        held.append({**shares, "closeness from 0": (table.closeness_lower == 0).any()})
     return pd.DataFrame(held).astype(float).agg(["mean", "sem"]).T

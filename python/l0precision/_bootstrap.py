@@ -90,7 +90,8 @@ class Bootstrap(Gaussian):
     def centrality(self, measures: Measures = MEASURES) -> pandas.DataFrame:
         """`centrality(fit)`, with `strength_lower`, `strength_upper` and so on after each measure.
 
-        The bounds are percentiles over the resamples.
+        The bounds are percentiles over the resamples. For `closeness_lower`, a resample whose graph
+        falls apart counts as 0: an edge too weak to see would make every closeness that small.
         """
         if self._draws is None:
             raise ValueError(

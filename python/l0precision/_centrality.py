@@ -12,7 +12,7 @@ from ._factor import BLOCK, Factor
 from ._fit import Fit, Fitted, fit_of, optional
 from ._gaussian import sparse
 from ._inputs import Floats, Integers
-from ._shortest_paths import closeness_and_betweenness
+from ._shortest_paths import closeness_and_betweenness, is_connected
 
 if TYPE_CHECKING:
     import pandas
@@ -55,6 +55,15 @@ def intervals(
         # A variable that is never in the largest component has no closeness, and so no interval.
         warnings.filterwarnings("ignore", "All-NaN slice", RuntimeWarning)
         bounds = np.nanquantile(resampled, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+    if "closeness" in measures:
+        row = measures.index("closeness")
+        # A variable that is cut off may hang by an edge too weak to see, and so be as far as any.
+        lows = [
+            values[row] if is_connected(size, pairs) else np.zeros(size)
+            for values, (_, pairs, _) in zip(resampled, draws, strict=True)
+        ]
+        lower = np.quantile(lows, (1 - confidence) / 2, axis=0)
+        bounds[0, row] = np.where(np.isnan(bounds[1, row]), np.nan, lower)
     columns = {
         name + suffix: values[row]
         for row, name in enumerate(measures)

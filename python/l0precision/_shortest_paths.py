@@ -34,6 +34,11 @@ def closeness_and_betweenness(size: int, pairs: Integers, lengths: Floats) -> tu
     return closeness, betweenness / 2
 
 
+def is_connected(size: int, pairs: Integers) -> bool:
+    graph = csr_array((np.ones(len(pairs)), tuple(pairs.astype(np.int32).T)), (size, size))
+    return bool(connected_components(graph, directed=False)[0] == 1)
+
+
 def _dependencies(distances: Floats, tails: Integers, heads: Integers, lengths: Floats) -> Floats:
     """For each source (a row), how many of its shortest paths pass through each node.
 

@@ -89,6 +89,17 @@ def test_intervals_are_about_as_wide_as_the_spread_over_new_samples():
         assert_allclose(table[f"{name}_upper"] - table[f"{name}_lower"], 3.92 * spread, rtol=0.4)
 
 
+def test_the_interval_of_closeness_allows_for_an_edge_too_weak_to_see():
+    for last, is_seen in ((0.01, False), (0.4, True)):
+        partials = np.diag([0.4, 0.4, last], 1)
+        true = fit_of(partials + partials.T)
+        samples = l0.datasets.sample_gaussian(true.precision, 500, random_state=0)
+        table = l0.bootstrap(samples, 40, random_state=0).centrality("closeness")[:3]
+        closeness = l0.centrality(true).closeness[:3]
+        assert closeness.between(table.closeness_lower, table.closeness_upper).all()
+        assert (table.closeness_lower > closeness / 2).all() == is_seen
+
+
 @pytest.mark.skipif(np.__version__ < "2", reason="NumPy 1 cannot read NumPy 2's arrays")
 def test_an_old_bootstrap_asks_for_a_rerun():
     old = pickle.loads(Path(__file__).with_name("format1.pickle").read_bytes())["bootstrap"]
