@@ -139,6 +139,7 @@ class GraphicalL0CV(RoutesGroups, Estimator):
 
         params = results["params"][best]
         fit = Fit(_names=names, **_core.solve(Samples(samples), {**options, **params}))
+        fit = fit._telling(_choice(results, len(splits)))
         self.cv_results_, self.best_index_, self.best_params_ = results, best, params
         self.best_score_ = float(results["mean_test_score"][best])
         self._is_adjusted = covariates is not None or runs is not None
@@ -177,6 +178,14 @@ class GraphicalL0CV(RoutesGroups, Estimator):
         with runner(score_fold, samples, options, self.n_jobs, self.verbose, "cv", total) as run:
             explore(score, lams, ridges, n, p, ebic_lam)
         return tried
+
+
+def _choice(results: dict[str, Any], n_splits: int) -> str:
+    n_lams, n_ridges = (len(set(results[name])) for name in ("param_lam", "param_ridge"))
+    return (
+        "The penalty and the ridge were chosen by cross-validation, for the highest mean held-out "
+        f"log-likelihood (splits: {n_splits}; penalties tried: {n_lams}; ridges: {n_ridges})."
+    )
 
 
 def _results(tried: _Tried) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import pathlib
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
@@ -175,6 +175,10 @@ class Fit(Gaussian):
         if path is not None:
             pathlib.Path(path).write_text(page, "ascii")
         return Page(page)
+
+    def _telling(self, step: str) -> Fit:
+        """With a sentence on a step of the method that the solver could not see."""
+        return replace(self, _method=f"{self._method} {step}")
 
     def __repr__(self) -> str:
         chose = f"; chose {'; '.join(self.choices)}" if self.choices else ""

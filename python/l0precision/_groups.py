@@ -28,9 +28,10 @@ _CHEAPEST = 0.005
 # Keeps Fisher's z finite.
 _STRONGEST = 0.99
 _METHOD = (
-    "It was fitted jointly with the graphs of other groups: a pair's penalty was lowered as far "
+    "It is one of {} graphs that were fitted jointly: a pair's weight lowered its penalty as far "
     "as all groups together made its edge likely."
 )
+_FULL_PRICE = " The full penalty gave this group alone a false discovery rate of about {:g}."
 
 
 def fit_groups(
@@ -78,7 +79,11 @@ def fit_groups(
                         for index, own in enumerate(found)
                     ]
                 )
-            fits = [_finished(own.fit, first) for own, first in zip(found, alone, strict=True)]
+            method = _METHOD.format(len(groups))
+            if (fdr := options.get("fdr")) is not None:
+                method += _FULL_PRICE.format(fdr)
+            pairs = zip(found, alone, strict=True)
+            fits = [_finished(own.fit._telling(method), first) for own, first in pairs]
     result = dict(zip(tables, fits, strict=True))
     tell(result)
     return result
@@ -92,11 +97,11 @@ def _again(fit: Fit, options: dict[str, Any]) -> dict[str, Any]:
 
 def _finished(fit: Fit, alone: Fit) -> Fit:
     """The count of chance edges assumes prices that were set before the data were seen."""
-    findings = [found for found in alone._findings if found[0] != "few_samples"]
-    method = f"{fit._method} {_METHOD}"
-    return replace(
-        fit, _names=alone._names, _findings=findings, expected_false_edges=None, _method=method
-    )
+    findings = [
+        (kind, f"even before any sharing, {text}" if kind == "few_samples" else text, columns)
+        for kind, text, columns in alone._findings
+    ]
+    return replace(fit, _names=alone._names, _findings=findings, expected_false_edges=None)
 
 
 def _fit_group(

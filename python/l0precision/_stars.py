@@ -148,6 +148,11 @@ def stars(
     n_stable = int(np.sum(np.maximum.accumulate(instability) <= threshold))
     lam = grid[max(n_stable - 1, 0)]
     fit = announced(_core.solve(Samples(samples), dict(core, lam=lam)), names)
+    fit = fit._telling(
+        "The penalty was chosen by stability selection (StARS, of Liu, Roeder and Wasserman) on "
+        f"{len(draws)} subsamples of {size} rows. Its instability was "
+        f"{instability[max(n_stable - 1, 0)]:.2g}, against a threshold of {threshold:g}."
+    )
     if n_stable == 0 or (n_stable == len(instability) and fit.n_edges < n_pairs):
         _warn_uncrossed(lam, instability, threshold)
     shares = dict(zip(*counted[lam], strict=True))

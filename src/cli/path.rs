@@ -12,7 +12,7 @@ use super::outputs::check_paths;
 use super::{console, fit};
 use crate::io::count;
 use crate::pipeline::{self, Goal};
-use crate::report::Estimator;
+use crate::report::{Estimator, best_of};
 use crate::{Fit, Grid};
 
 pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
@@ -39,11 +39,11 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
     job.tell_choices(first);
 
     let names = job.names(first);
-    let scores = fits.iter().enumerate().filter_map(|(index, fit)| Some((index, fit.ebic?)));
-    let best = scores.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index);
+    let best = best_of(&fits);
     let mut files = best.map(|best| outputs.stage(&fits[best], &names)).transpose()?;
     if let (Some(path), Some(best), Some(files)) = (&outputs.report, best, &mut files) {
-        super::report::stage(files, path, &common.file, (&job, &fits[best], Estimator::Path))?;
+        let estimator = Estimator::Path { n_fits: fits.len(), is_best: true };
+        super::report::stage(files, path, &common.file, (&job, &fits[best], estimator))?;
     }
     let verdict = match best {
         Some(best) => format!("the best by EBIC has {}", fit::summary(&fits[best])),

@@ -71,9 +71,8 @@ mod extension {
     #[pyfunction]
     fn path<'py>(py: Python<'py>, input: Input<'py>, options: Options) -> PyResult<Vec<Dict<'py>>> {
         let (data, grid) = (input.data(), options.grid.clone());
-        let fits: Vec<_> = run_watched(py, options, |s| {
-            let fits = pipeline::run(data, Goal::Path(&grid), s)?;
-            Ok(fits.into_iter().map(|fit| Described::new(fit, s, Estimator::Path)).collect())
+        let fits = run_watched(py, options, |s| {
+            Ok(Described::path(pipeline::run(data, Goal::Path(&grid), s)?, s))
         })?;
         fits.into_iter().map(|fit| fit.fields(py)).collect()
     }

@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::results::fit_fields;
-use crate::report::{Estimator, Report, describe};
+use crate::report::{Estimator, Report, best_of, describe};
 use crate::{Fit, Settings};
 
 pub(super) struct Described(Fit, String);
@@ -13,6 +13,14 @@ impl Described {
     pub fn new(fit: Fit, settings: &Settings, estimator: Estimator) -> Self {
         let method = describe(&fit, settings, estimator);
         Self(fit, method)
+    }
+
+    pub fn path(fits: Vec<Fit>, settings: &Settings) -> Vec<Self> {
+        let (n_fits, best) = (fits.len(), best_of(&fits));
+        let describe = |(index, fit)| {
+            Self::new(fit, settings, Estimator::Path { n_fits, is_best: best == Some(index) })
+        };
+        fits.into_iter().enumerate().map(describe).collect()
     }
 
     /// The fields of Python's `Fit`.

@@ -6,12 +6,21 @@ use crate::{Correlation, Fit, Method, Missing, Notice, Settings};
 #[derive(Clone, Copy)]
 pub(crate) enum Estimator {
     L0,
-    /// One of the fits of a path.
-    Path,
+    /// One of the fits of a path, and whether it has their lowest extended BIC.
+    Path {
+        n_fits: usize,
+        is_best: bool,
+    },
     #[cfg_attr(not(feature = "python"), allow(dead_code))]
     KnownGraph,
     #[cfg_attr(not(feature = "python"), allow(dead_code))]
     Lasso,
+}
+
+/// The first of the fits with the lowest extended BIC, if they have one.
+pub(crate) fn best_of(fits: &[Fit]) -> Option<usize> {
+    let scores = fits.iter().enumerate().filter_map(|(index, fit)| Some((index, fit.ebic?)));
+    scores.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
 }
 
 pub(crate) fn describe(fit: &Fit, settings: &Settings, estimator: Estimator) -> String {
@@ -96,7 +105,14 @@ fn preparation(fit: &Fit, settings: &Settings) -> Vec<String> {
 fn penalty(fit: &Fit, settings: &Settings, estimator: Estimator) -> Vec<String> {
     let reason = match (estimator, settings.lam, settings.fdr) {
         (Estimator::KnownGraph, ..) => return Vec::new(),
-        (Estimator::Path, ..) => ", one of a path of penalties".into(),
+        (Estimator::Path { n_fits, is_best: true }, ..) => format!(
+            ", whose fit had the lowest extended BIC (gamma = {}) on a path of {}",
+            settings.gamma,
+            count(n_fits, "warm-started fit")
+        ),
+        (Estimator::Path { n_fits, .. }, ..) => {
+            format!(", on a path of {}", count(n_fits, "warm-started fit"))
+        }
         (Estimator::Lasso, ..) | (_, Some(_), None) => String::new(),
         (_, _, Some(fdr)) => format!(", set for a false discovery rate of about {fdr}"),
         (_, None, None) => {
@@ -108,6 +124,18 @@ fn penalty(fit: &Fit, settings: &Settings, estimator: Estimator) -> Vec<String> 
     let mut sentences = vec![format!("The penalty was {lam}{reason}")];
     if settings.penalty_weights.is_some() {
         sentences.push("It was multiplied by a weight for each pair".into());
+    }
+    let has_gaps = fit.notices.iter().any(|notice| matches!(notice, Notice::MissingValues { .. }));
+    let may_be_noisy = matches!(
+        settings.correlation,
+        Correlation::Polychoric | Correlation::Kendall | Correlation::Auto
+    );
+    if fit.location.is_some() && (has_gaps || may_be_noisy) {
+        sentences.push(
+            "It was raised for any pair whose correlation was noisier than that of complete \
+             Gaussian rows"
+                .into(),
+        );
     }
     sentences
 }

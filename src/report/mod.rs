@@ -3,7 +3,7 @@
 mod escape;
 mod method;
 
-pub(crate) use method::{Estimator, describe};
+pub(crate) use method::{Estimator, best_of, describe};
 
 use crate::io::count;
 
@@ -49,6 +49,7 @@ impl Report {
     fn summary(&self) -> String {
         let (variables, edges) = (count(self.names.len(), "variable"), self.edges.len());
         let chance = match self.expected_false_edges {
+            Some(..0.05) => "If the model holds, chance alone gives under 0.1 edges.".into(),
             Some(expected) => {
                 format!("If the model holds, chance alone gives about {expected:.1} edges.")
             }

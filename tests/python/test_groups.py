@@ -101,3 +101,8 @@ def test_wrong_input_is_named():
         l0.fit_groups({})
     with pytest.raises(ValueError, match="group 1 has 3 columns"):
         l0.fit_groups([chain(p=4), chain(p=3)])
+
+
+def test_a_group_with_too_few_rows_is_named():
+    with pytest.warns(l0.AssumptionWarning, match="'tiny': even before any sharing, with 6 rows"):
+        l0.fit_groups({"tiny": chain(6, 12), "large": chain(200, 12)}, ridge=0.1, verbose=False)

@@ -79,13 +79,33 @@ def test_the_method_states_what_was_done_and_nothing_else():
     assert "given graph" in part(l0.fit_graph(S, np.eye(8, k=1)).to_html(), "method")
 
 
+def test_the_method_says_how_the_penalty_was_chosen():
+    X, lams = chain(p=4), [0.5, 0.02, 0.0001]
+    path = l0.path_samples(X, lams, gamma=1)
+    said = {
+        "by cross-validation.*splits: 3; penalties tried: 3; ridges: 1": l0.GraphicalL0CV(
+            lams=lams, ridges=[0], cv=3
+        ).fit(X),
+        "StARS.* 4 subsamples of 200 rows": l0.stars(X, lams, n_subsamples=4, random_state=0).fit,
+        r"lowest extended BIC \(gamma = 1\) on a path of 3": path.best,
+        "was 0.5, on a path of 3": path[0],
+        "one of 2 graphs.*false discovery rate of about 0.1": l0.fit_groups([X, X], fdr=0.1)[0],
+        "raised for any pair": l0.GraphicalL0(correlation="kendall").fit(X.round(1)),
+    }
+    methods = [part(fit.to_html(), "method") for fit in said.values()]
+    found = [[bool(re.search(words, method)) for method in methods] for words in said]
+    assert np.array_equal(found, np.eye(len(said)))
+
+
 def test_findings_and_chance_edges_are_on_a_page_that_fetches_nothing(tmp_path):
     with pytest.warns(l0.AssumptionWarning) as caught:
         fit = l0.GraphicalL0().fit(np.exp(chain(p=3))).result_
     page = fit.to_html(tmp_path / "page.html", title="<é>")
     assert (tmp_path / "page.html").read_text("ascii") == page
     assert str(caught[0].message) in part(page, "cautions")
-    assert f"about {fit.expected_false_edges:.1f} edges" in part(page, "summary")
+    assert "under 0.1 edges" in part(page, "summary")
+    loose = l0.solve(np.eye(20), 0.01, n_samples=100, checks=False)
+    assert f"about {loose.expected_false_edges:.1f} edges" in part(loose.to_html(), "summary")
     assert "://" not in page
     assert "<é>" in html.unescape(page)
     assert html.unescape(re.search('srcdoc="([^"]*)"', page._repr_html_())[1]) == page
@@ -99,6 +119,7 @@ def test_the_command_writes_the_page(command, tmp_path):
     page = (tmp_path / "out.html").read_text("ascii")
     assert json.loads(page.split('json">')[1].split("</script>")[0])["names"] == ["v0", "v1", "v2"]
     assert "3 variables and 2 edges" in part(page, "summary")
+    assert ("lowest extended BIC" in part(page, "method")) == (command == "path")
     refused = subprocess.run([*arguments, tmp_path / "in.csv"], capture_output=True, text=True)
     assert (refused.returncode, "end in .html" in refused.stderr) == (2, True)
 
@@ -128,12 +149,17 @@ def test_search_click_slider_and_sorting_with_names_that_look_like_markup(tmp_pa
 
 @needs_browser
 def test_a_large_graph_shows_its_strongest_part_and_any_neighbourhood(tmp_path):
-    fit = l0.GraphicalL0(lam=0.1).fit(named(chain(200, 700))).result_
+    # A chain, a star on 500 to 510, and lone pairs, which have the strongest edges.
+    partials = np.diag(np.concatenate([np.full(499, 0.3), np.zeros(21), np.tile([0.9, 0], 90)]), 1)
+    partials[500, 501:511] = 0.2
+    precision = np.eye(701) - partials - partials.T
+    fit = l0.fit_graph(named(np.linalg.inv(precision)), precision)
     steps = 'look(); enter("search", "v345"); click("#list .name", "v345"); look();'
     start, near = visit(fit.to_html(), steps, tmp_path)
     assert start["showing"].startswith("The strongest part")
     assert len(start["nodes"]) <= 200 == len(start["rows"])
-    assert set(fit.edges[0][:2]) <= set(start["nodes"])
+    assert {f"v{j}" for j in range(500, 511)} <= set(start["nodes"])
+    assert max(int(name[1:]) for name in start["nodes"]) == 510
     assert set(near["listed"]) == {"v344", "v346"} < set(near["nodes"])
 
 

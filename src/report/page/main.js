@@ -35,9 +35,10 @@ function update() {
   byId("threshold-value").value = threshold.toFixed(3);
   const of = (some, all, noun) => (some < all ? `${some.toLocaleString("en")} of ` : "") + counted(all, noun);
   const sizes = `${of(part.nodes.length, graph.nodes.length, "variable")}, ${of(drawn.length, graph.edges.length, "edge")}`;
+  const around = whole.hubs ? `, around ${counted(whole.hubs.length, "hub")}` : "";
   byId("showing").textContent =
     part !== whole ? `The neighbourhood of ${shortened(selected.name)}: ${sizes}.`
-    : whole.edges.length < graph.edges.length ? `The strongest part: ${sizes}. Find or click a variable for its neighbourhood.`
+    : whole.edges.length < graph.edges.length ? `The strongest part${around}: ${sizes}. Find or click a variable for its neighbourhood.`
     : `${sizes}. Click a variable for its neighbours.`;
   byId("table-note").textContent =
     of(listed.length, graph.edges.length, "edge") + (selected ? `, at ${shortened(selected.name)}` : "");
