@@ -184,3 +184,18 @@ def test_case_dropping_shows_the_mean_and_the_coefficient(ax):
     plot.case_dropping(result, ax=ax)
     assert_allclose(ax.lines[0].get_ydata(), result.to_frame().correlation)
     assert texts(ax.get_legend().texts) == [f"strength: {result.coefficients['strength']:.2f}"]
+
+
+def test_a_small_panel_gets_small_nodes_and_names(model):
+    sizes = []
+    for inches in (3, 8):
+        panels = Figure((2 * inches, inches)).subplots(1, 2)
+        first, _ = plot.networks({"a": model, "b": model}.values(), axes=panels, labels="pH")
+        (name,) = first.texts
+        sizes.append([first.collections[1].get_sizes()[0], name.get_fontsize()])
+    assert (np.divide(*sizes) < 0.7).all()
+
+
+def test_a_name_with_a_line_break_takes_one_line(ax):
+    fit = l0.GraphicalL0().fit(named(chain(p=2)).set_axis(["mass\r\n(kg)", "age"], axis=1))
+    assert set(texts(plot.network(fit, ax=ax).texts)) == {"mass (kg)", "age"}

@@ -20,6 +20,7 @@ Edges: TypeAlias = tuple[Integers, Floats]
 
 _HUBS_LABELLED = 25
 _CROWD = 300
+_SMALLEST_FONT = 6
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,13 @@ class Drawing:
     groups: dict[str, Integers]
     # The partial correlation that gets the widest line.
     strongest: float
+    # Of nodes, lines and names. It is below 1 in a panel that is smaller than they were made for.
+    scale: float = 1
 
     @property
     def radius(self) -> float:
         """Of a node, in points."""
-        return float(np.clip(55 / np.sqrt(len(self.points)), 1, 6)) + 0.8
+        return self.scale * (float(np.clip(55 / np.sqrt(len(self.points)), 1, 6)) + 0.8)
 
     def draw(self, ax: Axes, edges: Edges) -> None:
         pairs, partials = edges
@@ -59,11 +62,13 @@ class Drawing:
     def name_nodes(self, ax: Axes, edges: Edges, rows: list[int]) -> None:
         texts = labels_of(self.variables)
         named = [(row, texts[row]) for row in rows]
-        write_labels(ax, self.points, named, (edges[0], np.abs(edges[1])), self.radius)
+        size = max(_SMALLEST_FONT, self.scale * (10 if len(self.points) <= 20 else 8.5))
+        write_labels(ax, self.points, named, (edges[0], np.abs(edges[1])), self.radius, size)
 
     def rows_to_name(self, pairs: Integers, labels: Labels) -> list[int]:
         if labels is not None and not isinstance(labels, bool):
-            return positions(list(labels), self.variables, "the fit")
+            names: list[Hashable] = [labels] if isinstance(labels, str) else list(labels)
+            return positions(names, self.variables, "the fit")
         degrees = np.bincount(pairs.ravel(), minlength=len(self.variables))
         rows: list[int] = np.argsort(-degrees, kind="stable").tolist()
         if labels is None:

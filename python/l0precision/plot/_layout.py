@@ -82,9 +82,9 @@ def write_labels(
     labels: Sequence[tuple[int, str]],
     edges: tuple[Integers, Floats],
     radius: float,
+    font_size: float,
 ) -> None:
     """Put each label on the side of its node where it hides least. Lengths are in points."""
-    font_size = 10 if len(points) <= 20 else 8.5
     font = FontProperties(size=font_size)
     nodes = ax.transData.transform(points) * 72 / ax.figure.dpi
     # What a label should not hide, as boxes with a price for each square point.

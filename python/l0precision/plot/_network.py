@@ -1,6 +1,7 @@
 """Graphs as nodes and lines, alone or side by side."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +18,7 @@ Layout: TypeAlias = Mapping[Any, Sequence[float]] | None
 
 _MOST_ARRANGED = 5000
 _PANELS_IN_A_ROW = 4
+_LEAST_SCALE = 0.4
 # In inches.
 _LEGEND_WIDTH = 2.5
 
@@ -45,13 +47,14 @@ def network(
         An (x, y) for each variable, such as a NetworkX layout.
     """
     drawing, edges = _plan([fit_of(result)], groups, threshold, layout)
+    drawing = drawing if ax is None else _shrunk(drawing, ax)
     ax = axes(ax, _side(drawing) + _LEGEND_WIDTH, _side(drawing))
     _draw(drawing, [ax], edges, labels, has_legend=False)
     return ax
 
 
 def networks(
-    results: Mapping[Any, Fitted] | Sequence[Fitted],
+    results: Mapping[Any, Fitted] | Iterable[Fitted],
     *,
     axes: Sequence[Axes] | None = None,
     groups: Groups = None,
@@ -71,11 +74,12 @@ def networks(
         As for `network`.
     """
     results = getattr(results, "fits", results)
-    if not isinstance(results, Mapping | Sequence) or not results:
+    given = results.values() if isinstance(results, Mapping) else results
+    if not isinstance(given, Iterable) or not (fits := [fit_of(own) for own in given]):
         raise TypeError("expected a mapping or a sequence with at least one fit")
-    fits = [fit_of(own) for own in (results.values() if isinstance(results, Mapping) else results)]
     drawing, edges = _plan(fits, groups, threshold, layout)
     panels = _new_panels(drawing, len(fits)) if axes is None else check_panels(axes, len(fits))
+    drawing = drawing if axes is None else _shrunk(drawing, panels[0])
     if isinstance(results, Mapping):
         for ax, title in zip(panels, labels_of(results), strict=True):
             ax.set_title(title)
@@ -124,6 +128,12 @@ def _given_points(layout: Any, variables: list[Hashable]) -> Floats:
 
 def _side(drawing: Drawing) -> float:
     return float(np.clip(4.5 + 0.35 * np.sqrt(len(drawing.points)), 5.5, 10))
+
+
+def _shrunk(drawing: Drawing, ax: Axes) -> Drawing:
+    """For a panel of the user's own, in which full-sized nodes would hide the edges."""
+    side = np.sqrt(np.prod(ax.get_window_extent().size)) / ax.figure.dpi
+    return replace(drawing, scale=float(np.clip(side / _side(drawing), _LEAST_SCALE, 1)))
 
 
 def _new_panels(drawing: Drawing, count: int) -> list[Axes]:

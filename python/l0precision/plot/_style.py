@@ -1,5 +1,6 @@
 """What the pictures share. The colour-blind-safe colours are Okabe and Ito's and Paul Tol's."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Sized
 from itertools import cycle
@@ -40,7 +41,8 @@ def check_panels(axes: Any, count: int) -> list[Axes]:
 
 def labels_of(names: Iterable[Hashable]) -> list[str]:
     """Long names lose their middle, unless that is what tells them apart."""
-    texts = [str(name) for name in names]
+    # A spreadsheet's headings may have line breaks, and labels are measured as one line.
+    texts = [re.sub(r"[\t\r\n]+", " ", str(name)) for name in names]
     counts = Counter(map(_shortened, set(texts)))
     kept = [_shortened(text) if counts[_shortened(text)] == 1 else text for text in texts]
     # matplotlib reads text between two dollar signs as mathematics.
