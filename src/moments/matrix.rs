@@ -11,9 +11,9 @@ use crate::{Error, Monitor};
 
 /// Above this many variables the matrix is formed only if it is not much larger than the samples.
 const MOST_STORED: usize = 4500;
-/// Below, it is formed up to so many variables for each row. With few rows, an entry is computed as
-/// fast as it is fetched.
-const STORED_PER_ROW: usize = 8;
+/// Below, it is formed up to so many variables for each row. Beyond that the search keeps shortlists in
+/// any case, and an entry is computed about as fast as it is fetched.
+const STORED_PER_ROW: usize = 13;
 /// Up to this many it always is.
 const ALWAYS_STORED: usize = 600;
 

@@ -89,7 +89,7 @@ def test_the_result_is_a_fixed_point_that_units_threads_and_restarts_leave_alone
 
 def test_the_search_matches_the_best_known_objectives():
     """qgraph 1.9.3's ggmModSelect reaches the first; a search without swaps stops at -34.45."""
-    for X, known in [(cases.wine().to_numpy(), 6.9708), (load_breast_cancer().data, -34.55)]:
+    for X, known in [(cases.wine().to_numpy(), 6.9708), (load_breast_cancer().data, -34.58)]:
         S = np.corrcoef(X, rowvar=False)
         fit = solve(S, n_samples=len(X))
         assert fit.objective <= known

@@ -7,7 +7,7 @@ use super::tuning::LARGE_PRECISION;
 /// Good enough for the next round of a search.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Rough {
-    /// About the most loss that may be left to gain.
+    /// The most `|I - X W|^2`. Where `W` matches `S`, no more than that is left to gain.
     pub gap: f64,
     /// Each entry's mismatch is as small as that of a missing edge that would gain this much.
     /// The gap alone would not do: a shared factor can move every entry at little loss.

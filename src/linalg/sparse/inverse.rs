@@ -79,7 +79,7 @@ impl Paths {
             };
         }
         let mut to_core = vec![0.0; sums.len() * core];
-        bands(&mut to_core, core.max(1), BAND).into_par_iter().enumerate().for_each(
+        bands(&mut to_core, core, BAND).into_par_iter().enumerate().for_each(
             |(band, mut pieces)| {
                 for (index, sum) in sums.iter().enumerate() {
                     let (done, own) = pieces.split_at_mut(index);
@@ -97,6 +97,9 @@ impl Paths {
 
 /// Cuts columns of this length into bands of rows, each a list of pieces, to be shared among threads.
 fn bands(columns: &mut [f64], length: usize, height: usize) -> Vec<Vec<&mut [f64]>> {
+    if columns.is_empty() {
+        return Vec::new();
+    }
     let band = |_| Vec::with_capacity(columns.len() / length);
     let mut bands: Vec<Vec<&mut [f64]>> = (0..length.div_ceil(height)).map(band).collect();
     for column in columns.chunks_exact_mut(length) {
@@ -199,11 +202,9 @@ impl<'a> Inverse<'a> {
     /// Writes all of `W`, column after column. It is symmetric up to rounding.
     pub fn fill(&self, dense: &mut [f64]) {
         let size = self.size();
-        bands(dense, size.max(1), BAND).into_par_iter().enumerate().for_each(
-            |(index, mut columns)| {
-                self.fill_rows(index * BAND..size.min((index + 1) * BAND), &mut columns);
-            },
-        );
+        bands(dense, size, BAND).into_par_iter().enumerate().for_each(|(index, mut columns)| {
+            self.fill_rows(index * BAND..size.min((index + 1) * BAND), &mut columns);
+        });
     }
 
     /// The core's rows of the column of `W` at this position, as a multiple of a column.

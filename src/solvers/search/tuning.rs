@@ -125,7 +125,7 @@ pub(super) const EXACT: Effort =
     Effort { block: 16, proposals: 4, detours: &[0.4, 2.0], restarts: 1, ..SMALL };
 pub(super) const TINY: Effort = Effort { restarts: 8, ..EXACT };
 pub(super) const EASY: Effort =
-    Effort { block: 10, indifference: 0.05, caution: 0.5, detours: &[1.5, 2.5], ..SMALL };
+    Effort { block: 10, indifference: 0.05, caution: 0.5, detours: &[0.4, 2.0], ..SMALL };
 /// Local minima then differ by less than an edge's cost.
 pub(super) const MILD: Effort = Effort { detours: &[], ..EASY };
 pub(super) const LARGE: Effort =

@@ -122,7 +122,7 @@ fn a_dual_refit_reaches_the_maximum_on_another_graph() {
         let (w, mut guess) = (Inverse::new(&tree.inverse), vec![0.0; exact.x.len()]);
         guess[..size].fill(1.0);
         for gap in [3.0, 1e-8] {
-            let (likelihood, rough) = (&task.likelihood(), Rough { gap, gain: gap });
+            let (likelihood, rough) = (&task.likelihood(), Rough { gap, gain: gap / 1000.0 });
             let found =
                 refit_nearby(likelihood, &exact.graph, guess.clone(), &|i, j| w.entry(i, j), rough)
                     .unwrap();
