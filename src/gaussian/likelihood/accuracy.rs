@@ -2,7 +2,7 @@
 
 use super::Likelihood;
 use super::graph::Model;
-use super::tuning::LARGE_PRECISION;
+use super::tuning::{LARGE_PRECISION, STRICTNESS};
 
 /// Good enough for the next round of a search.
 #[derive(Debug, Clone, Copy)]
@@ -17,6 +17,11 @@ pub(crate) struct Rough {
 impl Rough {
     /// No mismatch beyond the likelihood's tolerance.
     pub(super) const NOT_AT_ALL: Self = Self { gap: 0.0, gain: 0.0 };
+
+    /// For a model whose gap is unknown.
+    pub(super) fn strict(self) -> Self {
+        Self { gain: STRICTNESS * self.gain, ..self }
+    }
 
     /// A mismatch matters in proportion to `X`, which is large where variables are nearly collinear.
     pub(super) fn allowed_mismatch(self, likelihood: &Likelihood, model: &Model) -> Vec<f64> {

@@ -13,8 +13,8 @@ use super::conditionals::Entries;
 use super::graph::{Graph, Model};
 use super::newton::{NewtonSolver, Step, largest_ratio};
 use super::tuning::{
-    AIM, DUAL_GROWTH, DUAL_MARGIN, DUAL_RETREAT, FORCING, LAST_FORCING, LEAST_SINGLE_GAP,
-    MOST_DUAL_STEPS, NEXT_GAP, SAFE_DECREMENT, SHORTEST_DUAL_STEP,
+    AIM, DIVERGENCE, DUAL_GROWTH, DUAL_MARGIN, DUAL_RETREAT, FORCING, LAST_FORCING,
+    LEAST_SINGLE_GAP, MOST_DUAL_STEPS, NEXT_GAP, SAFE_DECREMENT, SHORTEST_DUAL_STEP,
 };
 use crate::linalg::axpy;
 use crate::linalg::sparse::{Line, Partial};
@@ -33,6 +33,7 @@ pub(super) fn from_nearby(
     let mut model = Model::rough(Arc::clone(graph), x, inverse);
     let (mut line, mut length) = (Line::new(&model.inverse), 1.0);
     let mut solver = NewtonSolver::default();
+    let mut least_decrement = f64::INFINITY;
     for index in 0..MOST_DUAL_STEPS {
         solver.prepare(&model, rough.gap >= LEAST_SINGLE_GAP);
         let (mismatch, allowed) = (model.mismatch(), rough.allowed_mismatch(likelihood, &model));
@@ -65,6 +66,10 @@ pub(super) fn from_nearby(
         let step =
             solver.step(likelihood, &model, (index == 0).then_some(w), residual, is_enough)?;
         let (decrement, mut x) = (distance(&step), model.x.clone());
+        least_decrement = least_decrement.min(decrement).max(1.0);
+        if decrement > DIVERGENCE * least_decrement {
+            return Ok(None);
+        }
         axpy(&mut x, 1.0, &step.direction);
         solver.product(&model).whole(&model.inverse, &x, &mut line.image);
         length = if decrement < SAFE_DECREMENT { 1.0 } else { f64::min(DUAL_GROWTH * length, 1.0) };

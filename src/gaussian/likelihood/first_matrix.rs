@@ -21,28 +21,10 @@ pub(crate) fn first_matrix(
 ) -> Result<Model, Halt> {
     edges.sort_unstable();
     edges.dedup();
-    let graph = Graph::new(likelihood, edges)?;
-    let values = |init: &SparseSymmetric| {
-        let mut x = init.diagonal.clone();
-        x.resize(graph.s.len(), 0.0);
-        for &(i, j, value) in &init.upper {
-            graph.find(i, j).into_iter().for_each(|at| x[at] = value);
-        }
-        x
-    };
-    on_graph(likelihood, &graph, init.map(values))
-}
-
-/// [`first_matrix`], for the values of `init` on a graph.
-pub(super) fn on_graph(
-    likelihood: &Likelihood,
-    graph: &Arc<Graph>,
-    init: Option<Vec<f64>>,
-) -> Result<Model, Halt> {
-    let size = likelihood.size();
-    let mut starts = vec![best_forest(graph)?];
+    let (graph, size) = (Graph::new(likelihood, edges)?, likelihood.size());
+    let mut starts = vec![best_forest(&graph)?];
     if init.is_none()
-        && let Some(nodewise) = nodewise(likelihood, graph)
+        && let Some(nodewise) = nodewise(likelihood, &graph)
     {
         let blend = |share: f64| {
             nodewise.iter().zip(&starts[0]).map(|(a, b)| share * a + (1.0 - share) * b).collect()
@@ -55,14 +37,21 @@ pub(super) fn on_graph(
     {
         starts.push(graph.entries().map(|at| x[at]).collect());
     }
-    starts.extend(init);
+    if let Some(init) = init {
+        let mut x = init.diagonal.clone();
+        x.resize(graph.s.len(), 0.0);
+        for &(i, j, value) in &init.upper {
+            graph.find(i, j).into_iter().for_each(|at| x[at] = value);
+        }
+        starts.push(x);
+    }
     let points = starts.into_iter().map(|x| graph.evaluate(x, likelihood.monitor));
     let points = points.collect::<Result<Vec<_>, _>>()?.into_iter().flatten();
     // The last of equals wins, so that a converged `init` is left as it is.
     let best =
         points.reduce(|best, point| if point.loss <= best.loss + ROUNDING { point } else { best });
     let best = best.ok_or_else(|| Halt::Collinear((0..size).collect()))?;
-    Ok(Model::new(Arc::clone(graph), best, likelihood.monitor)?)
+    Ok(Model::new(Arc::clone(&graph), best, likelihood.monitor)?)
 }
 
 /// The maximum-likelihood matrix on the graph's heaviest spanning forest (Chow and Liu).

@@ -18,7 +18,7 @@ pub(crate) use accuracy::Rough;
 pub(crate) use block::{Block, Entry};
 pub(crate) use components::Components;
 pub(crate) use first_matrix::{first_matrix, unpenalised};
-pub(crate) use graph::{Graph, Model, require_graph_memory};
+pub(crate) use graph::{Graph, Model, Point, require_graph_memory};
 pub(crate) use primal::blame_collinearity;
 pub(crate) use refit::{converge, refit_nearby, refit_roughly};
 

@@ -39,6 +39,8 @@ pub(super) const RETREAT: f64 = 0.75;
 pub(super) const MOST_DUAL_STEPS: usize = 40;
 /// The same holds if they must be shorter than this.
 pub(super) const SHORTEST_DUAL_STEP: f64 = 0.01;
+/// Or if the decrement grows to this many times its least.
+pub(super) const DIVERGENCE: f64 = 2.0;
 /// A step on `W` must stay feasible at this many times its length, since a way back only doubles it.
 pub(super) const DUAL_MARGIN: f64 = 1.2;
 /// The first length that is tried is this many times the last step's.

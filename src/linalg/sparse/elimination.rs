@@ -33,7 +33,7 @@ impl Elimination {
         let core = (size - n_sparse) as f64;
         require_memory(
             "the Cholesky factor of this graph",
-            core * (5.0 * core + size as f64),
+            core * (8.0 * core + size as f64),
             "use fewer variables or a larger penalty",
         )?;
         let mut position = vec![0; size];

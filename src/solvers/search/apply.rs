@@ -3,12 +3,14 @@
 use super::local::Move;
 use super::stopping::rough;
 use super::task::Task;
+use super::tuning::{LIFTS, MOST_STRAIN};
+use crate::Error;
 use crate::gaussian::Halt;
-use crate::gaussian::likelihood::{Graph, Model, refit_nearby, refit_roughly};
+use crate::gaussian::likelihood::{Graph, Model, Point, refit_nearby, refit_roughly};
 use crate::linalg::sparse::Inverse;
 
-/// The model after the moves, roughly refitted.
-pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Model, Halt> {
+/// The model after the moves, roughly refitted, if a positive-definite one is found.
+pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Option<Model>, Halt> {
     let size = task.size();
     let mut x = model.x.clone();
     moves.iter().flat_map(|made| &made.shifts).for_each(|&(value, shift)| x[value] += shift);
@@ -28,14 +30,47 @@ pub(super) fn apply(task: &Task, model: &Model, moves: &[Move]) -> Result<Model,
     let rough = rough(task, moves.iter().map(|made| made.gain).sum());
     // Moves that do not interfere realise their gains as they are.
     let good_fall: f64 = moves.iter().map(|made| made.gain / 2.0 + made.change.cost(task)).sum();
-    match graph.evaluate(x.clone(), likelihood.monitor)? {
-        Some(point) if point.loss < model.loss - good_fall => {
-            let moved = Model::new(graph, point, likelihood.monitor)?;
-            Ok(refit_roughly(likelihood, &moved, rough)?.unwrap_or(moved))
-        }
+    let (plain, good_loss) =
+        (graph.evaluate(x.clone(), likelihood.monitor)?, model.loss - good_fall);
+    let point = match plain {
+        Some(point) if point.loss < good_loss => Some(point),
         _ => {
             let w = Inverse::new(&model.inverse);
-            refit_nearby(likelihood, &graph, x, &|i, j| w.entry(i, j), rough)
+            let found = refit_nearby(likelihood, &graph, x.clone(), &|i, j| w.entry(i, j), rough)?;
+            if found.is_some() {
+                return Ok(found);
+            }
+            lifted(task, &graph, &x, moves, plain)?
         }
+    };
+    let Some(point) = point else { return Ok(None) };
+    let mut moved = Model::new(graph, point, likelihood.monitor)?;
+    refit_roughly(likelihood, &mut moved, rough)?;
+    Ok(Some(moved))
+}
+
+/// Many changes can add up along a factor that all variables share, where `X` is tiny. The cure on
+/// that side is to lift the diagonal where they were made, for as long as that lowers the loss.
+fn lifted(
+    task: &Task,
+    graph: &Graph,
+    x: &[f64],
+    moves: &[Move],
+    mut best: Option<Point>,
+) -> Result<Option<Point>, Error> {
+    let mut strain = vec![0.0; task.size()];
+    for made in moves {
+        made.nodes.iter().for_each(|&node| strain[node] += made.length.powi(2).min(MOST_STRAIN));
     }
+    let lifts = std::iter::successors(Some(LIFTS.start), |lift| Some(2.0 * lift));
+    for lift in lifts.take_while(|lift| LIFTS.contains(lift)) {
+        let mut lifted = x.to_vec();
+        lifted.iter_mut().zip(&strain).for_each(|(x, strain)| *x *= 1.0 + lift * strain);
+        let Some(point) = graph.evaluate(lifted, &task.settings.monitor)? else { continue };
+        if best.as_ref().is_some_and(|best| best.loss <= point.loss) {
+            break;
+        }
+        best = Some(point);
+    }
+    Ok(best)
 }

@@ -60,10 +60,8 @@ impl Descent {
     /// Makes moves until little is left to gain. The result is refitted only roughly.
     pub fn explore(&mut self, task: &Task) -> Result<(), Halt> {
         let rough = rough(task, first_gain(task));
-        if task.penalty.lam > 0.0
-            && let Some(better) = refit_roughly(&task.likelihood(), &self.model, rough)?
-        {
-            (self.model, self.storage.is_current) = (better, false);
+        if task.penalty.lam > 0.0 && refit_roughly(&task.likelihood(), &mut self.model, rough)? {
+            self.storage.is_current = false;
         }
         self.record(task)?;
         self.survey(task)
@@ -226,7 +224,8 @@ impl Descent {
         let lengths = std::iter::successors(Some(moves.len()), |length| Some(length / 2));
         let halves = lengths.take_while(|&length| length > 1).map(|length| &moves[..length]);
         for tried in halves.chain(moves.chunks(1).take(MOST_SINGLES)) {
-            if self.adopt_if_lower(task, apply(task, &self.model, tried)?, LEAST_GAIN / 2.0) {
+            let Some(moved) = apply(task, &self.model, tried)? else { continue };
+            if self.adopt_if_lower(task, moved, LEAST_GAIN / 2.0) {
                 let changes = moves.iter().map(|found| &found.change).chain(waiting);
                 self.stale.extend(changes.flat_map(Change::ends));
                 self.stale.extend(tried.iter().flat_map(|made| &made.nodes));
@@ -248,11 +247,11 @@ impl Descent {
     }
 
     fn converge(&mut self, task: &Task) -> Result<bool, Halt> {
-        self.storage.is_current &= self.model.gap.is_none();
-        converge(&task.likelihood(), &mut self.model, |_| {
-            self.storage.is_current = false;
-            Ok(ControlFlow::Continue(()))
-        })
+        let before = (self.model.gap, self.model.x.clone());
+        let go_on = |_: &Model| Ok(ControlFlow::Continue(()));
+        let is_accurate = converge(&task.likelihood(), &mut self.model, go_on)?;
+        self.storage.is_current &= before.0.is_none() && before.1 == self.model.x;
+        Ok(is_accurate)
     }
 
     fn is_out_of_rounds(&self) -> bool {

@@ -65,6 +65,11 @@ pub(super) const LEAST_SPREAD: f64 = 0.5;
 pub(super) const RIVALRY: f64 = 0.4;
 /// The most pairs that each later one is compared with.
 pub(super) const MOST_SPANS: usize = 256;
+/// The shares by which the diagonal is lifted for each unit of strain. Beyond them, half the moves
+/// do better.
+pub(super) const LIFTS: std::ops::Range<f64> = 1.5e-4..0.1;
+/// The most that one move's squared length counts for, since a removal's can be huge.
+pub(super) const MOST_STRAIN: f64 = 4.0;
 /// If so many moves fail alone, the gains are rounding.
 pub(super) const MOST_SINGLES: usize = 8;
 /// Between rounds, no mismatch is above that of an edge that would gain this many times its cost.

@@ -57,7 +57,8 @@ fn a_bound_is_never_beaten_and_a_scored_gain_is_really_there() {
                 |pair| local::bridge(task, &w, pair),
             );
             if let Ok(found) = scored {
-                let made = apply::apply(task, &model, std::slice::from_ref(&found)).unwrap();
+                let made =
+                    apply::apply(task, &model, std::slice::from_ref(&found)).unwrap().unwrap();
                 assert!(
                     found.gain <= gain_at(&made) + 1e-6 && found.gain <= exact + 1e-6,
                     "{found:?}"
@@ -125,11 +126,9 @@ fn a_dual_refit_reaches_the_maximum_on_another_graph() {
             let (likelihood, rough) = (&task.likelihood(), Rough { gap, gain: gap / 1000.0 });
             let found =
                 refit_nearby(likelihood, &exact.graph, guess.clone(), &|i, j| w.entry(i, j), rough)
+                    .unwrap()
                     .unwrap();
-            assert!(
-                found.gap.is_some_and(|left| left <= gap),
-                "it did not fall back on the primal"
-            );
+            assert!(found.gap.is_some_and(|left| left <= gap));
             assert!(
                 (-1e-10..=gap).contains(&(found.loss - exact.loss)),
                 "{gap}: {}",

@@ -36,6 +36,13 @@ fn the_objective_itself_never_rises() {
     }
 }
 
+/// Steps on `W` fail when a factor leaves so little variance, and those on `X` must take over.
+#[test]
+fn nearly_collinear_variables_converge() {
+    let fit = solve_samples(samples(30, 70, 300.0, 2), &plain()).unwrap();
+    assert_eq!(fit.status, Status::Converged);
+}
+
 #[test]
 fn max_iter_ends_the_search_early() {
     let x = samples(90, 70, 3.0, 2);
