@@ -131,8 +131,8 @@ pub(super) const EXACT: Effort =
 pub(super) const TINY: Effort = Effort { restarts: 8, ..EXACT };
 pub(super) const EASY: Effort =
     Effort { block: 10, indifference: 0.05, caution: 0.5, detours: &[0.4, 2.0], ..SMALL };
-/// Local minima then differ by less than an edge's cost.
-pub(super) const MILD: Effort = Effort { detours: &[], ..EASY };
+/// Edges that pay only together are then rare, so the dearer detour is left out.
+pub(super) const MILD: Effort = Effort { detours: &[2.0], ..EASY };
 pub(super) const LARGE: Effort =
     Effort { block: 12, indifference: 0.15, caution: 0.65, detours: &[], ..SMALL };
 pub(super) const MEDIUM: Effort = Effort { indifference: 0.08, ..LARGE };
