@@ -2,7 +2,7 @@
 
 use super::Likelihood;
 use super::graph::Model;
-use super::tuning::{LARGE_PRECISION, STRICTNESS};
+use super::tuning::{HANDOVER_GAIN, HANDOVER_GAP, LARGE_PRECISION, STRICTNESS};
 
 /// Good enough for the next round of a search.
 #[derive(Debug, Clone, Copy)]
@@ -17,6 +17,8 @@ pub(crate) struct Rough {
 impl Rough {
     /// No mismatch beyond the likelihood's tolerance.
     pub(super) const NOT_AT_ALL: Self = Self { gap: 0.0, gain: 0.0 };
+    /// Near enough for steps on `X` to take over.
+    pub(super) const HANDOVER: Self = Self { gap: HANDOVER_GAP, gain: HANDOVER_GAIN };
 
     /// For a model whose gap is unknown.
     pub(super) fn strict(self) -> Self {

@@ -11,8 +11,8 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::block::{Block, Entry};
-use super::deflation::Loadings;
 use super::graph::Model;
+use super::loadings::Loadings;
 use super::tuning::{
     EARLIER_NEIGHBOURS, JITTERS, NEARBY_NODES, NEARBY_PER_NEIGHBOUR, NEARBY_PRECISION,
 };
@@ -51,31 +51,35 @@ impl Conditionals {
         Self(order.par_chunks(SHARE).map(share).collect())
     }
 
+    /// Writes `G^T G r`.
+    pub fn apply(&self, r: &[f64], out: &mut [f64]) {
+        out.fill(0.0);
+        let mut scratch = Vec::new();
+        self.for_each_group(
+            #[inline(always)]
+            |own, rows| apply_group(own, rows, r, &mut scratch, out),
+        );
+    }
+
     /// [`Self::apply`] to `N` vectors at once.
     pub fn apply_to_many<const N: usize>(&self, r: &[[f64; N]]) -> Vec<[f64; N]> {
         let mut out = vec![[0.0; N]; r.len()];
-        vectorized(
+        self.for_each_group(
             #[inline(always)]
-            || {
-                for Rows { shapes, values, weights } in &self.0 {
-                    let (mut values, mut weights) = (&values[..], &weights[..]);
-                    for &(n_values, n_rows) in shapes {
-                        let (own, rows, width);
-                        width = n_values.div_ceil(LANES);
-                        (own, values) = values.split_at(n_values);
-                        (rows, weights) = weights.split_at(n_rows * width);
-                        for (row, length) in rows.chunks_exact(width).zip(n_values + 1 - n_rows..) {
-                            let terms = row.as_flattened().iter().zip(&own[..length]);
-                            let mut residual = [0.0; N];
-                            for (g, &value) in terms.clone() {
-                                let r = &r[value as usize];
-                                residual = std::array::from_fn(|k| residual[k] + g * r[k]);
-                            }
-                            for (g, &value) in terms {
-                                let sum = &mut out[value as usize];
-                                *sum = std::array::from_fn(|k| sum[k] + g * residual[k]);
-                            }
-                        }
+            |own, rows| {
+                // The last row acts on all the values, and each before it on one fewer.
+                for (skipped, row) in
+                    rows.rchunks_exact(own.len().div_ceil(LANES)).enumerate().rev()
+                {
+                    let terms = row.as_flattened().iter().zip(&own[..own.len() - skipped]);
+                    let mut residual = [0.0; N];
+                    for (g, &value) in terms.clone() {
+                        let r = &r[value as usize];
+                        residual = std::array::from_fn(|k| residual[k] + g * r[k]);
+                    }
+                    for (g, &value) in terms {
+                        let sum = &mut out[value as usize];
+                        *sum = std::array::from_fn(|k| sum[k] + g * residual[k]);
                     }
                 }
             },
@@ -83,10 +87,9 @@ impl Conditionals {
         out
     }
 
-    /// Writes `G^T G r`.
-    pub fn apply(&self, r: &[f64], out: &mut [f64]) {
-        out.fill(0.0);
-        let mut input = Vec::new();
+    /// Calls `visit(values, rows)`, which is compiled for the processor if it is inlined.
+    #[inline(always)]
+    fn for_each_group(&self, mut visit: impl FnMut(&[u32], &[Lanes])) {
         vectorized(
             #[inline(always)]
             || {
@@ -96,7 +99,7 @@ impl Conditionals {
                         let (own, rows);
                         (own, values) = values.split_at(n_values);
                         (rows, weights) = weights.split_at(n_rows * n_values.div_ceil(LANES));
-                        apply_group(own, rows, r, &mut input, out);
+                        visit(own, rows);
                     }
                 }
             },

@@ -7,43 +7,18 @@
 use std::f64::consts::SQRT_2;
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, ColMut, ColRef, Mat, Par};
+use faer::{Accum, ColMut, ColRef, Mat, MatRef, Par};
 use rayon::prelude::*;
 
 use super::conditionals::Conditionals;
-use super::graph::{Graph, Model};
-use super::tuning::{DEFLATED_SURPLUS, DOUBLY_DEFLATED_SURPLUS};
-use crate::linalg::{cholesky, solve_with_factor, vectorized};
+use super::graph::Graph;
+use super::loadings::Loadings;
+use crate::linalg::{cholesky, column_panels, solve_with_factor, vectorized};
 
 /// The columns of `Z` that are preconditioned together.
 const WIDTH: usize = 16;
 /// Values in one thread's share.
 const SHARE: usize = 2048;
-
-/// `U`, row after row.
-pub(super) struct Loadings {
-    rank: usize,
-    rows: Vec<f64>,
-}
-
-impl Loadings {
-    /// `None` if the graph has too few loops for any factor to pay.
-    pub fn new(model: &Model) -> Option<Self> {
-        let surplus = model.graph.surplus();
-        if model.gap.is_none() && surplus > DOUBLY_DEFLATED_SURPLUS {
-            Some(Self { rank: 16, rows: model.inverse.leading::<16>()?.into_flattened() })
-        } else if surplus > DEFLATED_SURPLUS {
-            Some(Self { rank: 8, rows: model.inverse.leading::<8>()?.into_flattened() })
-        } else {
-            None
-        }
-    }
-
-    #[inline(always)]
-    pub fn of(&self, node: usize) -> &[f64] {
-        &self.rows[node * self.rank..][..self.rank]
-    }
-}
 
 pub(super) struct Deflation {
     /// With `P` the sparse preconditioner, `P Z`: `WIDTH` columns at a time, row after row.
@@ -73,7 +48,7 @@ impl Deflation {
         });
         let (z, images): (Vec<_>, Vec<_>) = both.unzip();
         let mut factor = Mat::<f64>::identity(z.len() * WIDTH, z.len() * WIDTH);
-        let panels = crate::linalg::column_panels(factor.as_mut(), WIDTH);
+        let panels = column_panels(factor.as_mut(), WIDTH);
         panels.into_iter().zip(&images).enumerate().par_bridge().for_each(
             |(at, (mut panel, image))| {
                 for (start, z) in (0..).step_by(WIDTH).zip(&z).skip(at) {
@@ -118,6 +93,6 @@ impl Deflation {
     }
 }
 
-fn matrix(rows: &[[f64; WIDTH]]) -> faer::MatRef<'_, f64> {
-    faer::MatRef::from_column_major_slice(rows.as_flattened(), WIDTH, rows.len())
+fn matrix(rows: &[[f64; WIDTH]]) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(rows.as_flattened(), WIDTH, rows.len())
 }

@@ -79,8 +79,7 @@ impl Graph {
         self.starts.len() - 1
     }
 
-    /// The edges beyond one for each node. The core of the factor grows with them, but unlike its
-    /// size they do not depend on the order of the variables.
+    /// The edges beyond one for each node. The core of the factor grows with them.
     pub fn surplus(&self) -> usize {
         self.edges.len().saturating_sub(self.size())
     }

@@ -8,6 +8,7 @@ mod deflation;
 mod dual;
 mod first_matrix;
 mod graph;
+mod loadings;
 mod newton;
 mod precondition;
 mod primal;

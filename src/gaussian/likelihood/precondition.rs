@@ -4,8 +4,9 @@ use faer::Mat;
 
 use super::block::curvature;
 use super::conditionals::{Conditionals, Entries};
-use super::deflation::{Deflation, Loadings};
+use super::deflation::Deflation;
 use super::graph::Model;
+use super::loadings::Loadings;
 use super::tuning::{ALWAYS_EXACT, DENSE_GRAPH, JITTERS, MOST_EXACT};
 use crate::linalg::sparse::{Inverse, Sandwich};
 use crate::linalg::{cholesky, solve_with_factor};

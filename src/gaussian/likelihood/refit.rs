@@ -9,7 +9,7 @@ use super::first_matrix::first_matrix;
 use super::graph::{Graph, Model};
 use super::newton::largest_ratio;
 use super::primal::check_bounded;
-use super::tuning::{DEFLATED_SURPLUS, HANDOVER};
+use super::tuning::DEFLATED_SURPLUS;
 use super::{Likelihood, dual, primal};
 use crate::Error;
 use crate::gaussian::Halt;
@@ -55,8 +55,8 @@ pub(crate) fn converge(
 ) -> Result<bool, Halt> {
     // Without many loops, steps on `X` do as well from afar.
     let may_be_far = model.gap.is_some() || model.graph.surplus() > DEFLATED_SURPLUS;
-    if may_be_far && !will_do(likelihood, model, HANDOVER) {
-        improve_in_the_dual(likelihood, model, HANDOVER)?;
+    if may_be_far && !will_do(likelihood, model, Rough::HANDOVER) {
+        improve_in_the_dual(likelihood, model, Rough::HANDOVER)?;
     }
     make_exact(likelihood, model)?;
     primal::descend(likelihood, model, Rough::NOT_AT_ALL, after_step)

@@ -1,7 +1,5 @@
 //! The numbers that steer a refit.
 
-use super::Rough;
-
 // These change the answer.
 
 /// Newton steps. A refit that needs more has stalled.
@@ -57,8 +55,10 @@ pub(super) const FORCING: f64 = 0.07;
 pub(super) const LAST_FORCING: f64 = 0.1;
 /// Where the gap is unknown, the mismatch alone must vouch for a model, and may gain only this share.
 pub(super) const STRICTNESS: f64 = 0.08;
-/// From here on, steps on `X` converge quadratically.
-pub(super) const HANDOVER: Rough = Rough { gap: 0.25, gain: 0.3 };
+/// From this gap on, steps on `X` converge quadratically.
+pub(super) const HANDOVER_GAP: f64 = 0.25;
+/// They soon remove a mismatch that would gain this much.
+pub(super) const HANDOVER_GAIN: f64 = 0.3;
 /// Conjugate gradients that need more have lost their orthogonality.
 pub(super) const MOST_PRODUCTS: usize = 500;
 /// They aim at this share of the allowed mismatch, leaving the rest to nonlinearity.

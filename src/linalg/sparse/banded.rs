@@ -8,7 +8,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
-use crate::linalg::{axpy, column_panels, largest, mirror_lower};
+use crate::linalg::{axpy, column_panels, largest, mirror_lower, vectorized};
 
 /// The most partial sums of the result, and so the most threads that share its second half.
 const MOST_SHARES: usize = 6;
@@ -162,7 +162,7 @@ impl<T: Real, const BAND: usize> Banded<T, BAND> {
 
     pub fn load(&mut self, m: &Mat<f64>) {
         self.m.par_iter_mut().enumerate().for_each(|(band, pieces)| {
-            crate::linalg::vectorized(
+            vectorized(
                 #[inline(always)]
                 || {
                     for (j, piece) in pieces.get_mut().iter_mut().enumerate() {

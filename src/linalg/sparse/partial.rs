@@ -4,6 +4,7 @@
 //! determinant has a sparse inverse, whose factor holds the regression of each node on its later
 //! neighbours.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use faer::Mat;
@@ -143,7 +144,7 @@ fn factor_of(elimination: &Elimination, slots: &[f64]) -> Option<Vec<f64>> {
 fn regressions(
     elimination: &Elimination,
     slots: &[f64],
-    positions: std::ops::Range<usize>,
+    positions: Range<usize>,
 ) -> Option<Vec<f64>> {
     let (mut factor, mut gram) = (Vec::new(), Small::default());
     for k in positions {

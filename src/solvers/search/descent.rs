@@ -259,10 +259,10 @@ impl Descent {
     }
 
     fn record(&mut self, task: &Task) -> Result<(), Error> {
-        // The last steps of a refit gain less than the objective's rounding error.
-        let last = self.objectives.last().copied().unwrap_or(f64::INFINITY);
         let (round, objective) = (self.objectives.len(), task.objective(&self.model));
-        self.objectives.push(last.min(objective));
+        // Only rounding, or a rough model's estimate, can have put an earlier one below this.
+        self.objectives.iter_mut().for_each(|earlier| *earlier = earlier.max(objective));
+        self.objectives.push(objective);
         let total = (round + rounds_left(task, &self.objectives)).min(self.most_rounds.max(round));
         task.settings.monitor.iteration(round, Some(total), objective, self.model.graph.edges.len())
     }

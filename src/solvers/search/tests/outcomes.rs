@@ -11,7 +11,7 @@ fn plain() -> Settings {
     Settings { n_threads: Some(1), ridge: Ridge::Fixed(0.0), ..Settings::default() }
 }
 
-/// A fit's history is a running minimum, but a monitor sees each objective as it was computed.
+/// A fit's history is made monotone, but a monitor sees each objective as it was computed.
 #[test]
 fn the_objective_itself_never_rises() {
     for (method, p) in [(Method::Search, 70), (Method::Search, 20), (Method::Paper, 12)] {
