@@ -14,12 +14,12 @@ from sklearn.covariance import EmpiricalCovariance
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from ._cluster import header, map_blocks
+from ._feature_names import with_readable_names
 from ._fit import Edge, Fit
 from ._inputs import (
     Floats,
     MatrixLike,
     Names,
-    as_known_frame,
     comparable,
     is_distributed,
     labels_of,
@@ -242,9 +242,8 @@ class Estimator(EmpiricalCovariance):
         # scikit-learn refuses names that repeat or are not all text, but such frames are ordinary.
         labels = labels_of(X) or []
         has_names = len({label for label in labels if type(label) is str}) == samples.shape[1]
-        validate_data(
-            self, as_known_frame(X) if has_names else samples, reset=reset, skip_check_array=True
-        )
+        table = with_readable_names(X) if has_names else samples
+        validate_data(self, table, reset=reset, skip_check_array=True)
 
     def _keep(self, fit: Fit, X: MatrixLike, samples: Floats, notices: list[Notice]) -> None:
         """Store a fit. Nothing is stored earlier, so a failure leaves the estimator as it was."""

@@ -55,7 +55,9 @@ def test_the_commands_defaults_are_rusts(capfd):
 @pytest.mark.filterwarnings("ignore::l0precision.DataWarning")
 def test_the_command_fits_what_python_does(flaw, flags, settings, tmp_path, capfd):
     X, data, output = named(messy(flaw, 40, 500)[0]), tmp_path / "x.csv", tmp_path / "k.npy"
-    X.to_csv(data, index=False)
+    # pandas 2.0 warns as it writes a gap.
+    with np.errstate(invalid="ignore"):
+        X.to_csv(data, index=False)
     found, fit = (
         report(capfd, "fit", data, *flags, "-o", output),
         GraphicalL0(**settings).fit(X).result_,

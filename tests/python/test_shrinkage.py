@@ -248,6 +248,7 @@ def test_as_the_estimator_of_nilearns_connectivity():
         assert_allclose(matrix, GraphShrinkage().fit(subject).partial_correlation_, atol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:The default value of raise_error:PendingDeprecationWarning")
 def test_as_the_risk_model_of_pyportfolioopt():
     pypfopt = pytest.importorskip("pypfopt")
     model = GraphShrinkage().fit(named(X))
