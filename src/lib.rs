@@ -13,21 +13,25 @@ mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
-mod checks;
 #[cfg(feature = "cli")]
 mod cli;
+mod diagnose;
+mod findings;
 mod gaussian;
 #[cfg(feature = "cli")]
 mod io;
+mod latent;
 mod linalg;
 mod moments;
 mod pipeline;
+mod plan;
+mod problem;
 #[cfg(feature = "python")]
 mod python;
-mod remedies;
 #[cfg(feature = "cli")]
 mod report;
 mod solvers;
+mod transform;
 
 pub use api::certificate::Certificate;
 pub use api::choices::{Correlation, Count, Method, Missing, Ridge, Tails};

@@ -14,7 +14,6 @@ from real import read
 from scores import Rows
 
 from l0precision import GraphicalL0, _core
-from l0precision._options import Samples
 
 R_SECONDS = 300
 R_PROGRAM = """
@@ -68,9 +67,7 @@ def polychoric(folder: Path) -> Rows:
         theirs = np.loadtxt(io.BytesIO(printed))
         S = GraphicalL0(9, correlation="polychoric").fit(X).result_.solved_covariance
         gap = np.abs(S / np.sqrt(np.outer(np.diag(S), np.diag(S))) - theirs[1:]).max()
-        (ours,) = least_times(
-            partial(_core.prepare, Samples(X), False, {"correlation": "polychoric"})
-        )
+        (ours,) = least_times(partial(_core.plan, X, {"correlation": "polychoric", "ridge": 1}))
         yield f"{name}, {kind}", f"{gap:.1e}", round(theirs[0, 0] / ours)
     models = (GraphicalL0(missing=missing) for missing in ("em", "pairwise"))
     em, plain = least_times(*(partial(model.fit, read(folder, "bfi")) for model in models))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from l0precision._permutation import p_values
+from l0precision._groups.permutation import p_values
 
 
 def ebic_lasso(tables):

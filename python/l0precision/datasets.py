@@ -5,12 +5,12 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_array, triu
-from scipy.sparse.linalg import eigsh
+from scipy.sparse.linalg import eigsh, splu
 
-from ._arguments import check_count
-from ._factor import BLOCK, Factor, as_sparse
-from ._gaussian import sparse
+from ._bridge.arguments import check_count
 from ._inputs import Floats, Integers, MatrixLike
+from ._inputs.square import as_sparse, log_det
+from ._results.gaussian import sparse
 
 __all__ = ["blend", "make_precision", "sample_gaussian"]
 
@@ -18,6 +18,8 @@ Kind: TypeAlias = Literal["random", "preferential", "chain", "grid", "hub"]
 Diagonal: TypeAlias = Literal["shift", "row_sum"]
 Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
 
+# The numbers that are drawn at one time.
+_BLOCK = 1 << 22
 _HUB_GROUP = 20
 
 
@@ -78,7 +80,7 @@ def blend(
     """
     if not 0 <= alpha <= 1:
         raise ValueError(f"alpha is {alpha}, but it must be between 0 and 1")
-    one, zero = as_sparse(sparsest, "sparsest"), as_sparse(densest, "densest")
+    one, zero = sparse(as_sparse(sparsest, "sparsest")), sparse(as_sparse(densest, "densest"))
     if one.shape != zero.shape:
         raise ValueError(f"the two matrices must have one shape, not {one.shape} and {zero.shape}")
     chances = triu(alpha * (one != 0) + (1 - alpha) * (zero != 0), 1).tocoo()
@@ -93,11 +95,13 @@ def sample_gaussian(precision: MatrixLike, n_samples: int, *, random_state: Seed
 
     It works from a sparse factor and never forms the covariance matrix.
     """
-    matrix = as_sparse(precision, "precision")
-    factor, rng = Factor(matrix, "precision"), np.random.default_rng(random_state)
-    samples = np.empty((check_count("n_samples", n_samples, 1), matrix.shape[0]))
-    for block in np.array_split(samples, min(n_samples, 1 + samples.size // BLOCK)):
-        block[:] = factor.colour(rng.standard_normal(block.shape).T).T
+    log_det(entries := as_sparse(precision, "precision"), "precision")
+    # A seed's samples follow SuperLU's order. With pivots on the diagonal, its U is D L'.
+    lu = splu(sparse(entries).tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    lower, roots, rng = lu.L, np.sqrt(lu.U.diagonal()), np.random.default_rng(random_state)
+    samples = np.empty((check_count("n_samples", n_samples, 1), len(roots)))
+    for block in np.array_split(samples, min(n_samples, 1 + samples.size // _BLOCK)):
+        block[:] = lu.solve((lower @ (rng.standard_normal(block.shape) * roots).T)[lu.perm_r]).T
     return samples
 
 

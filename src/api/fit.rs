@@ -1,9 +1,6 @@
 //! The result of a solve.
 
-use ndarray::Array2;
-
-use crate::linalg::with_threads;
-use crate::{Error, Finding, Model, Notice, SolvedFor, SparseSymmetric};
+use crate::{Finding, Model, Notice, SolvedFor, SparseSymmetric};
 
 /// How a solve ended. The estimate is finite and positive definite in every case.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,6 +62,7 @@ pub struct Fit {
     /// The objective at the start and after each iteration. It never rises.
     pub objectives: Vec<f64>,
     /// The extended BIC, `n (-log det X + tr(S X)) + edges (log n + 4 gamma log p)`, if n is known.
+    /// With factors, `X` is that of the observed variables, and each free loading adds `log n`.
     pub ebic: Option<f64>,
     /// The number of iterations.
     pub n_iter: usize,
@@ -101,18 +99,5 @@ impl Fit {
         let mut edges: Vec<Edge> = self.precision.upper.iter().map(edge).collect();
         edges.sort_by(|a, b| b.partial_correlation.abs().total_cmp(&a.partial_correlation.abs()));
         edges
-    }
-
-    /// The fitted covariance matrix: the inverse of the precision matrix, plus the factors' share.
-    ///
-    /// # Errors
-    /// [`Error::TooLarge`] if it would not fit in memory.
-    pub fn covariance(&self) -> Result<Array2<f64>, Error> {
-        let (mut covariance, loadings) =
-            (with_threads(None, || self.precision.inverse())??, &self.model.loadings);
-        for factor in loadings.columns() {
-            covariance.indexed_iter_mut().for_each(|((i, j), w)| *w += factor[i] * factor[j]);
-        }
-        Ok(covariance)
     }
 }

@@ -38,7 +38,7 @@ keywords! {
         ar_order "K" "Fit the innovations of each column's autoregression of this order, or auto",
         correlation "KIND" "Pearson's correlation, one based on ranks for skewed data, or polychoric for ordinal items",
         missing "HOW" "Use the samples that have both variables, drop incomplete samples, refuse them, or use EM",
-        compositional "" "Rows are counts or shares of a whole",
+        compositional "" "Rows are counts or shares of a whole; for several wholes, repeat it with the columns of each",
         checks "" "Do not look for broken assumptions",
     "Samples":
         assume_centered "" "Take every mean as zero",

@@ -20,5 +20,4 @@ pub(crate) mod sparse;
 pub(crate) mod value;
 pub(crate) mod variable;
 pub(crate) mod weights;
-#[cfg(feature = "cli")]
 pub(crate) mod words;

@@ -7,8 +7,6 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use super::choices::{Correlation, Missing};
-use crate::Error;
-use crate::linalg::require_memory;
 
 /// The settings as they were resolved, and what they estimated. Rows follow those of the precision
 /// matrix, and everything is in the units of the input.
@@ -23,6 +21,8 @@ pub struct Model {
     pub missing: Missing,
     /// Whether the variables are the log abundances behind counts or shares.
     pub compositional: bool,
+    /// The input columns that are the parts of each whole.
+    pub(crate) wholes: Vec<Vec<usize>>,
     /// The input columns that were taken as ordinal.
     pub ordinal: Vec<usize>,
     /// `B`, with a column for each factor. The variables' covariance is `B B' + inverse(precision)`.
@@ -35,7 +35,7 @@ pub struct Model {
     pub row_weights: Option<Vec<f64>>,
 }
 
-type Entry = dyn Fn(usize, usize) -> f64 + Send + Sync + RefUnwindSafe;
+pub(crate) type Entry = dyn Fn(usize, usize) -> f64 + Send + Sync + RefUnwindSafe;
 
 /// The matrix and the prices that a fit was solved for, on which it passes [`certify`](crate::certify).
 /// Each is built when asked for.
@@ -44,34 +44,6 @@ pub struct SolvedFor {
     pub(crate) size: usize,
     pub(crate) covariance: Arc<Entry>,
     pub(crate) weight: Arc<Entry>,
-}
-
-impl SolvedFor {
-    /// `S` after every remedy and before the ridge, in the units of the input.
-    ///
-    /// # Errors
-    /// [`Error::TooLarge`] if it would not fit in memory.
-    pub fn covariance(&self) -> Result<Array2<f64>, Error> {
-        self.dense(&*self.covariance)
-    }
-
-    /// Each pair's multiplier of `lam`: its noise, times the user's weight.
-    ///
-    /// # Errors
-    /// [`Error::TooLarge`] if it would not fit in memory.
-    pub fn penalty_weights(&self) -> Result<Array2<f64>, Error> {
-        self.dense(&*self.weight)
-    }
-
-    fn dense(&self, entry: &Entry) -> Result<Array2<f64>, Error> {
-        let p = self.size;
-        require_memory(
-            &format!("a dense {p} x {p} matrix"),
-            (p as f64).powi(2),
-            "use fewer variables",
-        )?;
-        Ok(Array2::from_shape_fn((p, p), |(i, j)| entry(i.min(j), i.max(j))))
-    }
 }
 
 impl fmt::Debug for SolvedFor {

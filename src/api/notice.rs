@@ -78,6 +78,15 @@ pub enum Notice {
         /// Whether EM met its stopping rule.
         converged: bool,
     },
+    /// Values are missing, and were taken at their columns' means, since correlations from
+    /// different samples would contradict each other.
+    #[non_exhaustive]
+    Filled {
+        /// The number of missing values.
+        n_missing: usize,
+        /// The number of values, missing ones included.
+        n_values: usize,
+    },
     /// The correlations of some thinly observed variables contradicted the others, and were shrunk.
     #[non_exhaustive]
     Shrunk {
@@ -151,6 +160,12 @@ impl Notice {
                  EM{}, and each edge is priced by the samples that have both variables",
                 100.0 * *n_missing as f64 / *n_values as f64,
                 if *converged { "" } else { ", which stopped before it had settled" }
+            ),
+            Self::Filled { n_missing, n_values } => format!(
+                "{n_missing} of {n_values} values ({:.2}%) are missing; with so few rows, pairwise \
+                 correlations would contradict each other, so each was taken at its column's mean, \
+                 which makes edges weaker",
+                100.0 * *n_missing as f64 / *n_values as f64,
             ),
             Self::Shrunk { variables, factor } => format!(
                 "too little is known of {} for their correlations to fit together; multiplied \

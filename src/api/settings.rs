@@ -58,21 +58,24 @@ pub struct Settings {
     pub ar_order: Count,
     /// Rows are counts or shares of a whole. The graph is that of the log abundances. Default false.
     pub compositional: bool,
+    /// Several wholes, each as its columns. This implies `compositional`, and columns in none are
+    /// ordinary variables. The default, with none listed, leaves `compositional` one whole of all.
+    pub wholes: Vec<Vec<usize>>,
     /// The ordinal columns. The default, `None`, takes those with at most seven distinct values.
     pub ordinal: Option<Vec<usize>>,
     /// A weight for each row. Only their ratios matter: n is `sum(w)^2 / sum(w^2)`.
     pub sample_weight: Option<Vec<f64>>,
     /// Variables to regress out, with a row for each sample.
     pub covariates: Option<Array2<f64>>,
-    /// For each row, its subject or run. Each has its own means, and memory ends with it.
+    /// For each row, its subject or run. Each has its own means, and lags do not reach across them.
     pub groups: Option<Vec<usize>>,
+    /// Each row's time. Rows are put in that order, and a step well above the usual one breaks the
+    /// lags, but not the group's mean.
+    pub time: Option<Vec<f64>>,
     /// Look for broken assumptions, and report them as [`Finding`](crate::Finding)s. Default true.
     pub checks: bool,
     /// Columns whose type says that they are ordinal, however many values they have.
     pub(crate) categorical: Vec<usize>,
-    /// Set if the samples are rows of an earlier run's treated table, as in resampling: the share
-    /// of them that counts.
-    pub(crate) treated_share: Option<f64>,
     /// The variables' names, for errors and notices.
     pub names: Option<Vec<String>>,
     /// The number of threads; `None` uses every core. The result does not depend on it.
@@ -104,13 +107,14 @@ impl Default for Settings {
             tails: Tails::default(),
             ar_order: Count::Fixed(0),
             compositional: false,
+            wholes: Vec::new(),
             ordinal: None,
             sample_weight: None,
             covariates: None,
             groups: None,
+            time: None,
             checks: true,
             categorical: Vec::new(),
-            treated_share: None,
             names: None,
             n_threads: None,
             monitor: Monitor::default(),
@@ -119,8 +123,8 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The settings for real data: factors, tails, memory, the correlation and the treatment of
-    /// missing values are all chosen from the data. [`Model::choices`](crate::Model::choices) says how.
+    /// The settings for real data: factors, tails, autocorrelation, the correlation and the treatment
+    /// of missing values are chosen from the data. [`Model::choices`](crate::Model::choices) says how.
     ///
     /// ```
     /// // Two unrelated series that wander.
@@ -152,6 +156,10 @@ impl Settings {
         [self.n_factors, self.ar_order].contains(&Count::Auto)
             || self.tails == Tails::Auto
             || self.correlation == Correlation::Auto
+    }
+
+    pub(crate) fn has_wholes(&self) -> bool {
+        self.compositional || !self.wholes.is_empty()
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

@@ -1,15 +1,5 @@
 //! A sparse symmetric matrix with a full diagonal: the shape of every precision matrix.
 
-use std::sync::Arc;
-
-use faer::MatMut;
-use ndarray::Array2;
-
-use super::variable::variable;
-use crate::Error;
-use crate::linalg::sparse::{Elimination, Factor, Inverse, SelectedInverse};
-use crate::linalg::{mirror_lower, try_filled};
-
 /// A symmetric matrix, stored as its diagonal and its non-zero entries above the diagonal.
 #[derive(Debug, Clone, PartialEq)]
 pub struct SparseSymmetric {
@@ -46,20 +36,6 @@ impl SparseSymmetric {
         &self.upper
     }
 
-    /// The full matrix.
-    ///
-    /// # Errors
-    /// [`Error::TooLarge`] if it would not fit in memory.
-    pub fn to_dense(&self) -> Result<Array2<f64>, Error> {
-        let mut dense = self.dense_zeros()?;
-        dense.diag_mut().iter_mut().zip(&self.diagonal).for_each(|(to, &from)| *to = from);
-        for &(i, j, value) in &self.upper {
-            dense[(i, j)] = value;
-            dense[(j, i)] = value;
-        }
-        Ok(dense)
-    }
-
     /// `D self D` for the diagonal matrix `D = diag(factor(i))`.
     pub(crate) fn scaled(&self, factor: impl Fn(usize) -> f64) -> Self {
         let diagonal = self.diagonal.iter().enumerate();
@@ -76,28 +52,6 @@ impl SparseSymmetric {
             product[j] += value * vector[i];
         }
         product
-    }
-
-    /// The dense inverse of a positive-definite matrix, exactly symmetric. It needs a thread pool.
-    pub(crate) fn inverse(&self) -> Result<Array2<f64>, Error> {
-        let mut dense = self.dense_zeros()?;
-        // Units may differ by hundreds of orders of magnitude.
-        let unit: Vec<f64> = self.diagonal.iter().map(|x| x.abs().sqrt().recip()).collect();
-        let factor = self.scaled(|i| unit[i]).factor()?;
-        {
-            let entries = dense.as_slice_mut().expect("a new array is contiguous");
-            Inverse::new(&SelectedInverse::new(factor)).fill(entries);
-            for (row, left) in entries.chunks_exact_mut(unit.len()).zip(&unit) {
-                row.iter_mut().zip(&unit).for_each(|(w, right)| *w *= left * right);
-            }
-            mirror_lower(MatMut::from_column_major_slice_mut(entries, unit.len(), unit.len()));
-        }
-        Ok(dense)
-    }
-
-    /// The log determinant of a positive-definite matrix.
-    pub(crate) fn log_det(&self) -> Result<f64, Error> {
-        Ok(self.factor()?.log_det())
     }
 
     pub(crate) fn pairs(&self) -> Vec<(usize, usize)> {
@@ -117,20 +71,5 @@ impl SparseSymmetric {
     /// The diagonal, then the entries above it.
     pub(crate) fn values(&self) -> Vec<f64> {
         self.diagonal.iter().copied().chain(self.upper.iter().map(|entry| entry.2)).collect()
-    }
-
-    pub(crate) fn factor(&self) -> Result<Factor, Error> {
-        let elimination = Arc::new(Elimination::new(self.size(), &self.pairs())?);
-        Factor::new(&elimination, &self.values()).map_err(|pivot| Error::NotPositiveDefinite {
-            what: "the precision matrix",
-            variable: variable(None, pivot),
-        })
-    }
-
-    fn dense_zeros(&self) -> Result<Array2<f64>, Error> {
-        let p = self.size();
-        let what = format!("a dense {p} x {p} matrix");
-        let zeros = try_filled(p.saturating_mul(p), 0.0, &what, "use the sparse precision matrix")?;
-        Ok(Array2::from_shape_vec((p, p), zeros).expect("p times p numbers"))
     }
 }

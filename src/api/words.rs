@@ -1,7 +1,14 @@
-//! The words that the command line and Python share.
+//! Words that several messages share.
 
+#[cfg(feature = "cli")]
 use crate::Stage;
 
+/// A share of a variance. Nothing explains all of it.
+pub(crate) fn percent(share: f64) -> String {
+    if share < 0.99 { format!("{:.0}%", 100.0 * share) } else { "over 99%".into() }
+}
+
+#[cfg(feature = "cli")]
 pub(crate) fn stage(stage: Stage) -> &'static str {
     match stage {
         Stage::Moments => "correlations",
@@ -14,6 +21,7 @@ pub(crate) fn stage(stage: Stage) -> &'static str {
 }
 
 /// What to say in place of a panic.
+#[cfg(feature = "cli")]
 pub(crate) fn internal_error(panic: &(dyn std::any::Any + Send)) -> String {
     let text = panic.downcast_ref::<String>().map(String::as_str);
     let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");

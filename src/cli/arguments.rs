@@ -14,7 +14,7 @@ use crate::io::write::{GraphFormat, MatrixFormat};
 const EXAMPLES: &str = "\
 Examples:
   l0precision fit wine_red.csv                     the edges, strongest first
-  l0precision fit returns.csv --auto               with factors, tails and memory modelled
+  l0precision fit returns.csv --auto               with factors, tails and autocorrelation modelled
   l0precision fit cor.csv -n 200 -o precision.mtx  from a correlation matrix
   l0precision path wine_red.csv                    from sparse to dense, with the EBIC
   l0precision certify cor.csv precision.mtx -n 200
@@ -127,7 +127,7 @@ pub(super) struct OutputArguments {
     #[arg(long, value_name = "GRAPH_FILE", value_parser = with_format(GraphFormat::of))]
     pub edges: Option<(PathBuf, GraphFormat)>,
     /// Write a web page with the graph, its edges, the warnings and the method
-    #[arg(long, value_name = "FILE.html", value_parser = super::report::html_file)]
+    #[arg(long, value_name = "FILE.html", value_parser = html_file)]
     pub report: Option<PathBuf>,
 }
 
@@ -156,6 +156,12 @@ pub(super) struct JobArguments {
     pub ordinal: Option<Vec<String>>,
     #[command(flatten)]
     pub read: ReadOptions,
+}
+
+/// A slip of the hand must not turn a table into a page.
+fn html_file(text: &str) -> Result<PathBuf, &'static str> {
+    let is_html = [".html", ".htm"].iter().any(|end| text.to_lowercase().ends_with(end));
+    is_html.then(|| text.into()).ok_or("the report is a web page, so its name must end in .html")
 }
 
 fn with_format<F: Clone + Send + Sync + 'static>(

@@ -3,10 +3,12 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::{BAD_INPUT, BAD_USAGE};
 use crate::Error;
 use crate::api::face::Face;
 use crate::io::is_standard_input;
+
+const BAD_INPUT: u8 = 1;
+pub(super) const BAD_USAGE: u8 = 2;
 
 pub(super) struct Failure {
     pub status: u8,

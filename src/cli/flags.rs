@@ -9,14 +9,17 @@ use crate::api::face::Face;
 use crate::api::keywords::{KEYWORDS, Keyword};
 use crate::api::value::Value;
 
-/// The settings that the flags ask for.
-pub(super) struct Flags(pub Settings);
+/// The one keyword whose switch may instead list columns, once for each whole.
+const WHOLES: &str = "compositional";
+
+/// The settings that the flags ask for, and the list for each whole.
+pub(super) struct Flags(pub Settings, pub Vec<String>);
 
 impl Args for Flags {
     fn augment_args(command: Command) -> Command {
         let auto =
             Arg::new("auto").long("auto").action(ArgAction::SetTrue).help_heading("Real data");
-        let auto = auto.help("For real data: choose the factors, tails, memory, correlation and missing values, where no flag sets them");
+        let auto = auto.help("For real data: choose the factors, tails, autoregression, correlation and missing values, where no flag sets them");
         command.arg(auto).args(KEYWORDS.iter().map(flag))
     }
 
@@ -27,14 +30,19 @@ impl Args for Flags {
 
 impl FromArgMatches for Flags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let mut flags =
-            Self(if matches.get_flag("auto") { Settings::auto() } else { Settings::default() });
+        let mut flags = Self(
+            if matches.get_flag("auto") { Settings::auto() } else { Settings::default() },
+            Vec::new(),
+        );
         flags.update_from_arg_matches(matches).map(|()| flags)
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         for Keyword { name, set, .. } in KEYWORDS {
-            if matches.value_source(name) == Some(ValueSource::CommandLine) {
+            if *name == WHOLES {
+                self.0.compositional = matches.contains_id(WHOLES);
+                self.1 = matches.get_many(WHOLES).into_iter().flatten().cloned().collect();
+            } else if matches.value_source(name) == Some(ValueSource::CommandLine) {
                 // The parser has tried the value already.
                 matches.get_one(name).and_then(|value| set(&mut self.0, value));
             }
@@ -48,6 +56,13 @@ fn flag(keyword: &'static Keyword) -> Arg {
     let long = Face::Command.name(keyword.name).split_off(2);
     let heading = Some(heading).filter(|&heading| heading != "Options");
     let flag = Arg::new(keyword.name).long(&long).help_heading(heading).help(text);
+    if keyword.name == WHOLES {
+        return flag
+            .value_name("LIST")
+            .num_args(0..=1)
+            .require_equals(true)
+            .action(ArgAction::Append);
+    }
     let checked = move |text: String| {
         let value = parse(text);
         let is_allowed = (keyword.set)(&mut Settings::default(), &value).is_some();

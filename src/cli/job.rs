@@ -8,7 +8,8 @@ use super::console::Console;
 use super::failure::{Failure, display};
 use crate::io::{self, Dataset, Directory, FileError, Notes};
 use crate::linalg::with_threads;
-use crate::pipeline::{self, Data, Goal};
+use crate::pipeline::{self, Data};
+use crate::problem::Goal;
 use crate::{Correlation, Error, Fit, PenaltyWeights, Settings, SparseSymmetric};
 
 pub(super) struct Job {
@@ -50,11 +51,17 @@ impl Job {
         settings.n_effective = data.n_samples;
         settings.covariates = data.covariates.take();
         settings.groups = data.groups.take();
+        settings.time = data.time.take();
         settings.sample_weight = data.sample_weight.take();
-        if let Some(lists) = &arguments.ordinal {
-            let columns = Directory::new(&data.names).resolve("--ordinal", lists);
-            settings.ordinal =
-                Some(columns.map_err(|error| Failure::file(&arguments.file, error))?);
+        let columns = |flag, lists: &[String]| {
+            Directory::new(&data.names)
+                .resolve(flag, lists)
+                .map_err(|error| Failure::file(&arguments.file, error))
+        };
+        settings.ordinal =
+            arguments.ordinal.as_ref().map(|lists| columns("--ordinal", lists)).transpose()?;
+        for list in arguments.flags.1.chunks(1) {
+            settings.wholes.push(columns("--compositional", list)?);
         }
         settings.names = Some(data.names.clone());
         let mut job = Self { data, settings, console, notes };

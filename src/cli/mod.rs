@@ -17,12 +17,10 @@ use std::panic::{self, AssertUnwindSafe};
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command};
-use self::failure::Failure;
+use self::failure::{BAD_USAGE, Failure};
 use crate::api::words;
 
 const DONE: u8 = 0;
-const BAD_INPUT: u8 = 1;
-const BAD_USAGE: u8 = 2;
 const NOT_CONVERGED: u8 = 3;
 
 /// Runs the command `args`, program name first, and returns its exit status.

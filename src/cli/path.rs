@@ -11,7 +11,8 @@ use super::job::Job;
 use super::outputs::check_paths;
 use super::{console, fit};
 use crate::io::count;
-use crate::pipeline::{self, Goal};
+use crate::pipeline;
+use crate::problem::Goal;
 use crate::report::{Estimator, best_of};
 use crate::{Fit, Grid};
 
@@ -28,7 +29,7 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
     }
 
     let grid = Grid { lams: lambdas.clone(), n_lams: *n_lambdas, max_edges: *max_edges };
-    let fits = job.run(|settings| pipeline::run(job.input(), Goal::Path(&grid), settings))?;
+    let fits = job.run(|settings| pipeline::run(job.input(), Goal::Path(&grid), settings))?.fits;
     let Some(first) = fits.first() else {
         return Err(Failure::input("even the first fit has too many edges; raise --max-edges"));
     };

@@ -1,6 +1,6 @@
 //! The page that `--report` asks for.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::failure::Failure;
 use super::job::Job;
@@ -9,12 +9,6 @@ use crate::Fit;
 use crate::api::face::Face;
 use crate::io::is_standard_input;
 use crate::report::{Estimator, Report, describe};
-
-/// A slip of the hand must not turn a table into a page.
-pub(super) fn html_file(text: &str) -> Result<PathBuf, &'static str> {
-    let is_html = [".html", ".htm"].iter().any(|end| text.to_lowercase().ends_with(end));
-    is_html.then(|| text.into()).ok_or("the report is a web page, so its name must end in .html")
-}
 
 pub(super) fn stage(
     files: &mut Pending,

@@ -19,13 +19,13 @@ const SHARE: usize = 64;
 pub(crate) struct Joint(SparseSymmetric);
 
 impl Joint {
-    /// For the covariance `B B' + inverse(X)`. With `has_offset`, each sample also has an unknown
-    /// constant added. The log determinant of the result is that of `X`, if that constant is given.
-    pub fn new(x: &SparseSymmetric, loadings: ArrayView2<f64>, has_offset: bool) -> Self {
+    /// For the covariance `B B' + inverse(X)`. Each sample also has an unknown multiple of each
+    /// of the `offsets` added. The log determinant of the result is that of `X`, if those are given.
+    pub fn new(x: &SparseSymmetric, loadings: ArrayView2<f64>, offsets: &[Vec<f64>]) -> Self {
         let (p, k) = (x.size(), loadings.ncols());
         let mut hidden: Vec<Vec<f64>> =
             loadings.columns().into_iter().map(|b| b.to_vec()).collect();
-        hidden.extend(has_offset.then(|| vec![1.0; p]));
+        hidden.extend_from_slice(offsets);
         let mut joint = x.clone();
         for (at, column) in hidden.iter().enumerate() {
             let pull = x.times(column);

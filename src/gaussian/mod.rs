@@ -2,6 +2,7 @@
 
 mod certificate;
 mod conditioning;
+pub(crate) mod forest;
 pub(crate) mod likelihood;
 mod map;
 mod solution;
@@ -10,4 +11,6 @@ pub(crate) use certificate::{Verdict, judge, trace};
 pub(crate) use conditioning::Joint;
 pub(crate) use map::best_step;
 pub use map::{OffDiagonal, diagonal_minimizer};
-pub(crate) use solution::{COLLINEAR_VARIANCE, Halt, Solution, explained};
+pub(crate) use solution::{Halt, Solution, explained};
+
+pub(crate) use crate::moments::COLLINEAR_VARIANCE;

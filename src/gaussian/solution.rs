@@ -42,10 +42,6 @@ impl From<Error> for Halt {
     }
 }
 
-/// A variable with less than this share of its variance unexplained counts as collinear: the
-/// Hessian's condition number, the inverse square of it, is then near the limit of `f64`.
-pub(crate) const COLLINEAR_VARIANCE: f64 = 1e-6;
-
 /// `j`, and the regressors whose coefficients matter.
 pub(crate) fn explained(j: usize, terms: impl Iterator<Item = (usize, f64)>) -> Halt {
     let regressors = terms.filter(|term| term.1.abs() > NEGLIGIBLE).map(|term| term.0);

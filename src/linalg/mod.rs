@@ -7,6 +7,7 @@ mod dense;
 mod limits;
 mod memory;
 mod product;
+mod public;
 mod small;
 pub(crate) mod sparse;
 mod threads;

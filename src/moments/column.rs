@@ -40,6 +40,12 @@ impl Extent {
         if self.n_observed == 0 { 0.0 } else { self.least.midpoint(self.most) }
     }
 
+    /// Where the mean lies between the ends: a number that depends on neither units nor sign.
+    pub(super) fn lopsidedness(&self, column: &[f64]) -> f64 {
+        let (middle, half) = (self.middle(), self.most / 2.0 - self.least / 2.0);
+        (sum(column, |x| (x - middle) / half) / self.n_observed as f64).abs()
+    }
+
     fn magnitude(&self) -> f64 {
         self.least.abs().max(self.most.abs())
     }

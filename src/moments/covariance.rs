@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use faer::MatMut;
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
+use super::column::Extent;
 use super::matrix::CorrelationMatrix;
 use super::origin::{Origin, check_names, check_scale};
 use super::summary::Moments;
 use crate::api::input::Rules;
 use crate::api::variable::variable;
 use crate::linalg::{column_panels, mirror_lower, try_zeros};
-use crate::{Error, Settings};
+use crate::{Count, Error, Method, Settings};
 
 /// Columns read together, so that both triangles are read in whole cache lines.
 const PANEL: usize = 16;
@@ -20,7 +21,38 @@ const PANEL: usize = 16;
 /// Rounding or pairwise deletion can push a correlation past 1, but never this far.
 const LARGEST_CORRELATION: f64 = 100.0;
 
+/// What is known of complete samples that are held elsewhere.
+#[cfg_attr(not(feature = "python"), allow(dead_code))]
+pub(crate) struct Summary<'a> {
+    /// About the means, and divided by n.
+    pub covariance: ArrayView2<'a, f64>,
+    pub means: Vec<f64>,
+    pub extents: Vec<Extent>,
+}
+
 impl Moments {
+    pub fn from_summary(summary: &Summary, settings: &Settings) -> Result<Self, Error> {
+        let (Summary { covariance, means, extents }, centered) =
+            (summary, settings.assume_centered);
+        let (mut origin, mut notices) = (Origin::whole(means.len()), Vec::new());
+        let constant: Vec<_> =
+            extents.iter().map(|e| e.is_constant(centered).then(|| e.middle())).collect();
+        let kept = origin.set_aside(&constant, None, settings, &mut notices)?;
+        let entry = |(a, b): (usize, usize)| {
+            covariance[(kept[a], kept[b])]
+                + if centered { means[kept[a]] * means[kept[b]] } else { 0.0 }
+        };
+        let matrix = Array2::from_shape_fn((kept.len(), kept.len()), entry);
+        let names =
+            settings.names.as_ref().map(|names| kept.iter().map(|&j| names[j].clone()).collect());
+        let own = Settings { names, n_samples: Some(extents[0].n_observed), ..settings.clone() };
+        let moments = Self::from_covariance(matrix.view(), &own)?;
+        origin.select(&moments.origin.columns);
+        let location =
+            origin.columns.iter().map(|&j| if centered { 0.0 } else { means[j] }).collect();
+        Ok(Self { location: Some(location), origin, notices, ..moments })
+    }
+
     pub fn from_covariance(
         covariance: ArrayView2<f64>,
         settings: &Settings,
@@ -46,11 +78,17 @@ impl Moments {
         fault.map_or(Ok(()), Err)?;
         mirror_lower(matrix.as_mut());
 
+        let (mut correlations, mut origin) =
+            (CorrelationMatrix::Stored(Arc::new(matrix)), Origin::whole(p));
+        // The search orders the variables itself, but factors are sought before it.
+        if settings.n_factors != Count::Fixed(0) && settings.method != Method::Paper {
+            (origin.columns, correlations) = correlations.ordered();
+        }
         Ok(Self {
-            correlations: CorrelationMatrix::Stored(Arc::new(matrix)),
-            scale,
+            correlations,
+            scale: origin.columns.iter().map(|&j| scale[j]).collect(),
             location: None,
-            origin: Origin::whole(p),
+            origin,
             n_samples: settings.n_effective.or(settings.n_samples.map(|n| n as f64)),
             noise: None,
             is_gram: false,

@@ -1,18 +1,18 @@
 //! The maximum-likelihood mean and covariance of samples with gaps, by EM.
 
-use std::collections::BTreeMap;
+use std::ops::AddAssign;
 use std::sync::Arc;
 
 use faer::Mat;
-use nalgebra::{DMatrix, DVector};
 
-use super::column::Units;
+use super::column::{Extent, Units};
+use super::completion::{Completion, Patterns};
 use super::gaps::Gaps;
 use super::matrix::CorrelationMatrix;
 use super::noise::Source;
 use super::rows::Rows;
 use super::table::Table;
-use crate::linalg::{cholesky_watched, dot, gram, invert_factor, require_memory};
+use crate::linalg::{cholesky_watched, gram, invert_factor, require_memory};
 use crate::{Error, Notice, Settings};
 
 /// EM stops when no standardised moment moves by more than this.
@@ -55,8 +55,8 @@ pub(super) fn correlations(
     let (n, p) = scores.shape();
     let needed = p as f64 * (8.0 * p as f64 + 2.0 * n as f64);
     require_memory("EM", needed, "use fewer variables, or pairwise correlations")?;
+    let (estimate, converged) = Em::new(&scores, rows, robust, settings)?.run()?;
     let gaps = Gaps::take(&mut scores);
-    let (estimate, converged) = Em::new(&scores, &gaps, rows, robust, settings)?.run()?;
     let deviations: Vec<f64> = (0..p).map(|j| estimate[(j, j)].sqrt()).collect();
     for (j, units) in units.iter_mut().enumerate() {
         units.mean += estimate[(j, p)] * units.deviation;
@@ -72,18 +72,13 @@ pub(super) fn correlations(
 /// The covariance matrix, and the mean in one more column.
 type Estimate = Mat<f64>;
 
-/// The rows that lack the same columns.
-struct Pattern {
-    missing: Vec<usize>,
-    /// A column for each row: its values and a 1, times the root of its weight.
-    samples: Vec<Vec<f64>>,
-    /// The user's weights alone, since a Student row's gaps widen as its weight falls.
-    weight: f64,
-}
-
 struct Em<'a> {
-    patterns: Vec<Pattern>,
-    /// The sums of products over the complete rows.
+    /// A column for each incomplete row, with NaN where missing.
+    incomplete: Mat<f64>,
+    patterns: Patterns,
+    /// Their weights: the user's alone, since a Student row's gaps widen as its weight falls, and in all.
+    weights: Vec<(f64, f64)>,
+    /// The weighted sums of products over the complete rows, each with a 1 after its values.
     complete: Mat<f64>,
     /// Added to each variance in the E step.
     ridges: Vec<f64>,
@@ -93,41 +88,31 @@ struct Em<'a> {
 impl<'a> Em<'a> {
     fn new(
         scores: &Mat<f64>,
-        gaps: &Gaps,
         rows: &Rows,
         robust: Option<&[f64]>,
         settings: &'a Settings,
     ) -> Result<Self, Error> {
         let (n, p) = scores.shape();
-        let counts: Vec<f64> = (0..p).map(|j| gaps.overlap(j, j) as f64).collect();
-        let value = |i: usize, j: usize| {
-            let weight = rows.weight(i) * robust.map_or(1.0, |robust| robust[i]);
-            weight.sqrt() * if j < p { scores[(i, j)] * counts[j].sqrt() } else { 1.0 }
-        };
-        let mut lacking = vec![Vec::new(); n];
-        (0..p).for_each(|j| gaps.of(j).iter().for_each(|&i| lacking[i].push(j)));
-        let mut alike: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
-        lacking
-            .into_iter()
-            .enumerate()
-            .for_each(|(i, missing)| alike.entry(missing).or_default().push(i));
-        let whole = alike.remove(&Vec::new()).unwrap_or_default();
-        let whole = Mat::from_fn(whole.len(), p + 1, |at, j| value(whole[at], j));
-        let pattern = |(missing, members): (Vec<usize>, Vec<usize>)| Pattern {
-            missing,
-            samples: members.iter().map(|&i| (0..=p).map(|j| value(i, j)).collect()).collect(),
-            weight: members.iter().map(|&i| rows.weight(i)).sum(),
-        };
+        let counts: Vec<f64> =
+            (0..p).map(|j| Extent::of(scores.col_as_slice(j)).n_observed as f64).collect();
+        let value =
+            |i: usize, j: usize| if j < p { scores[(i, j)] * counts[j].sqrt() } else { 1.0 };
+        let weight = |i: usize| rows.weight(i) * robust.map_or(1.0, |robust| robust[i]);
+        let n_missing = |i: usize| scores.row(i).iter().filter(|x| x.is_nan()).count();
+        let (whole, others): (Vec<usize>, Vec<usize>) =
+            (0..n).filter(|&i| n_missing(i) < p).partition(|&i| n_missing(i) == 0);
+        let whole = Mat::from_fn(whole.len(), p + 1, |at, j| {
+            weight(whole[at]).sqrt() * value(whole[at], j)
+        });
+        let incomplete = Mat::from_fn(p, others.len(), |j, at| value(others[at], j));
         // As if a thin column had a few more rows in which it goes with nothing.
         let ridge = |&count: &f64| {
             JITTER + PRIOR_ROWS * (p as f64 - count / ENOUGH_ROWS).clamp(0.0, count) / n as f64
         };
         Ok(Self {
-            patterns: alike
-                .into_iter()
-                .filter(|(missing, _)| missing.len() < p)
-                .map(pattern)
-                .collect(),
+            patterns: Patterns::of(incomplete.as_ref()),
+            incomplete,
+            weights: others.iter().map(|&i| (rows.weight(i), weight(i))).collect(),
             complete: gram(whole.as_ref(), 1.0, &settings.monitor)?,
             ridges: counts.iter().map(ridge).collect(),
             settings,
@@ -168,34 +153,16 @@ impl<'a> Em<'a> {
             return Ok(None);
         }
         let (precision, mean) = (invert_factor(factor.as_ref(), monitor)?, from.col_as_slice(p));
-        let mut filled =
-            Mat::zeros(p + 1, self.patterns.iter().map(|pattern| pattern.samples.len()).sum());
-        let (mut sums, mut next, mut centred) = (self.complete.clone(), 0, vec![0.0; p]);
-        for Pattern { missing, samples, weight } in &self.patterns {
-            monitor.check()?;
-            let m = missing.len();
-            let block = DMatrix::from_fn(m, m, |a, b| precision[(missing[a], missing[b])]);
-            let Some(spread) = block.cholesky().map(|factor| factor.inverse()) else {
-                return Ok(None);
-            };
-            for (a, b) in (0..m).flat_map(|a| (0..m).map(move |b| (a, b))) {
-                sums[(missing[a], missing[b])] += weight * spread[(a.max(b), a.min(b))];
-            }
-            for sample in samples {
-                (0..p).for_each(|j| centred[j] = sample[j] - sample[p] * mean[j]);
-                missing.iter().for_each(|&j| centred[j] = 0.0);
-                let pull =
-                    DVector::from_fn(m, |a, _| dot(precision.col_as_slice(missing[a]), &centred));
-                let row = filled.col_as_slice_mut(next);
-                row.copy_from_slice(sample);
-                missing
-                    .iter()
-                    .zip(&(&spread * pull))
-                    .for_each(|(&j, shift)| row[j] = sample[p] * mean[j] - shift);
-                next += 1;
-            }
-        }
-        sums += gram(filled.transpose(), 1.0, monitor)?;
+        let mut rows =
+            Mat::from_fn(p, self.weights.len(), |j, at| self.incomplete[(j, at)] - mean[j]);
+        let done =
+            self.patterns.complete(&mut rows, &precision, |at| self.weights[at].0, monitor)?;
+        let Some(Completion { uncertainty, .. }) = done else { return Ok(None) };
+        let filled = Mat::from_fn(p + 1, rows.ncols(), |j, at| {
+            self.weights[at].1.sqrt() * if j < p { rows[(j, at)] + mean[j] } else { 1.0 }
+        });
+        let mut sums = gram(filled.transpose(), 1.0, monitor)? + &self.complete;
+        sums.get_mut(..p, ..p).add_assign(uncertainty);
         let total = sums[(p, p)];
         let mean = |j| if self.settings.assume_centered { 0.0 } else { sums[(j, p)] / total };
         let entry = |i, j| if j < p { sums[(i, j)] / total - mean(i) * mean(j) } else { mean(i) };

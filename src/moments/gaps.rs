@@ -38,11 +38,6 @@ impl Gaps {
         self.rows.iter().map(Vec::len).sum()
     }
 
-    /// The rows that a column lacks.
-    pub fn of(&self, j: usize) -> &[usize] {
-        &self.rows[j]
-    }
-
     pub fn n_rows(&self) -> usize {
         self.n_rows
     }

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
+use rayon::prelude::*;
 
-use crate::linalg::{dot, gram, product, require_memory};
+use super::table::columns_of;
+use crate::linalg::{dot, gram, product, require_memory, vectorized};
 use crate::{Error, Monitor};
 
 /// Above this many variables the matrix is formed only if it is not much larger than the samples.
@@ -16,6 +18,8 @@ const MOST_STORED: usize = 4500;
 const STORED_PER_ROW: usize = 13;
 /// Up to this many it always is.
 const ALWAYS_STORED: usize = 600;
+/// Columns in one thread's share.
+const SHARE: usize = 128;
 
 /// A symmetric matrix with a unit diagonal. Cloning is cheap.
 #[derive(Debug, Clone)]
@@ -74,6 +78,31 @@ impl CorrelationMatrix {
         }
     }
 
+    /// The correlations among these variables, stored.
+    pub fn select(&self, variables: &[usize]) -> Self {
+        let mut selected = Mat::zeros(variables.len(), variables.len());
+        let targets = columns_of(selected.as_mut()).into_par_iter().zip(variables);
+        targets.with_min_len(SHARE).for_each(|(target, &j)| {
+            target.iter_mut().zip(variables).for_each(|(to, &i)| *to = self.entry(i, j));
+        });
+        Self::Stored(Arc::new(selected))
+    }
+
+    /// The variables in an order that depends on the values alone, and the matrix in that order.
+    /// Scores come from a table, which has such an order already. Without memory for a copy none changes.
+    pub fn ordered(&self) -> (Vec<usize>, Self) {
+        let mut order: Vec<usize> = (0..self.size()).collect();
+        let Self::Stored(matrix) = self else { return (order, self.clone()) };
+        if require_memory("", 2.0 * (order.len() as f64).powi(2), "").is_err() {
+            return (order, self.clone());
+        }
+        let columns = order.par_iter().with_min_len(SHARE);
+        let keys: Vec<u64> = columns.map(|&j| weight(matrix.col_as_slice(j))).collect();
+        order.sort_by_key(|&j| keys[j]);
+        let ordered = self.select(&order);
+        (order, ordered)
+    }
+
     /// Writes a block into `out`. Its entries on the matrix's diagonal are unspecified.
     pub fn block(&self, rows: Range<usize>, columns: Range<usize>, mut out: MatMut<f64>) {
         match self {
@@ -126,4 +155,14 @@ impl CorrelationMatrix {
             }
         })
     }
+}
+
+/// The sum of the squares, in fixed point so that the order of the terms does not matter.
+fn weight(column: &[f64]) -> u64 {
+    /// Adding this leaves a small number, rounded to 32 binary places, in the lowest bits.
+    const ROUNDER: f64 = (1 << 20) as f64;
+    vectorized(
+        #[inline(always)]
+        || column.iter().fold(0u64, |sum, s| sum.wrapping_add((s * s + ROUNDER).to_bits())),
+    )
 }

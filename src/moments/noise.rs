@@ -14,8 +14,8 @@ const SPIKY_KURTOSIS: f64 = 4.0;
 const SPIKY_SKEWNESS: f64 = 0.5;
 /// Standard errors that count as beyond chance.
 const SIGNIFICANT: f64 = 3.0;
-/// Ties that add less noise than this are rounding, not coarseness.
-const FEW_TIES: f64 = 1.01;
+/// Less noise than this is not worth a price.
+const NEGLIGIBLE: f64 = 1.01;
 /// Gaps are uneven if the columns' counts span this many binomial standard deviations, or if some
 /// pair has under this share of the mean overlap.
 const UNEVEN_SPAN: f64 = 8.0;
@@ -37,13 +37,29 @@ const MOST_PREDICTED: f64 = 0.9;
 pub(super) enum Source {
     /// A pair rests on its overlap, not on the mean overlap. `thin` lists columns with their counts.
     Gaps { gaps: Gaps, mean: f64, fullest: f64, thin: Vec<(usize, f64)> },
+    /// Filled-in values add no noise, so a pair has more only if its two columns lack the same rows.
+    Filled(Gaps),
     /// The share of each variable's latent variance that its categories keep.
     Coarse(Vec<f64>),
     /// The product of a factor for each of the two variables.
     Factors(Vec<f64>),
-    /// The cosines between the spiky columns' squares, and for each such column its place there
-    /// and the root of its kurtosis. If one of two columns is normal, their correlation is too.
-    Spikes { cosines: CorrelationMatrix, places: Vec<Option<(usize, f64)>> },
+    /// The cosines between the spiky columns' squares. If one of two columns is normal, their
+    /// correlation is too. Otherwise its tail is long, and more so if they are large in the same rows
+    /// more often than their correlation explains.
+    Spikes { cosines: CorrelationMatrix, places: Vec<Option<Spiky>> },
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Spiky {
+    /// Among the cosines.
+    place: usize,
+    skewness: f64,
+    root_kurtosis: f64,
+}
+
+/// The exponent of a Gaussian tail over that of a Poisson tail, at an excess of `lift` times its mean.
+fn bennett(lift: f64) -> f64 {
+    if lift < 1e-4 { 1.0 } else { lift * lift / 2.0 / ((1.0 + lift) * lift.ln_1p() - lift) }
 }
 
 impl Source {
@@ -64,8 +80,14 @@ impl Source {
     pub fn ties(noise: impl Iterator<Item = f64>) -> Option<Self> {
         // Even without ties the sine of tau has (pi / 3)^2 times Pearson's variance.
         let factors: Vec<f64> =
-            noise.map(|x| if x > FEW_TIES { x * FRAC_PI_3 } else { 1.0 }).collect();
+            noise.map(|x| if x > NEGLIGIBLE { x * FRAC_PI_3 } else { 1.0 }).collect();
         factors.iter().any(|&factor| factor > 1.0).then_some(Self::Factors(factors))
+    }
+
+    /// From each column's inflation over the mean. A pair's is at most the root of their product.
+    pub fn persistence(inflations: impl Iterator<Item = f64>) -> Option<Self> {
+        let factors: Vec<f64> = inflations.map(|own| own.max(1.0).sqrt()).collect();
+        factors.iter().any(|&factor| factor > NEGLIGIBLE).then_some(Self::Factors(factors))
     }
 
     /// Neighbours' correlations are noisy in step, so that the noise cancels in a partial correlation.
@@ -97,7 +119,11 @@ impl Source {
                 .fold((0.0f64, 0.0, 0.0), |(n, a, b), z| (n + 1.0, a + z.powi(3), b + z.powi(4)));
             let is_spiky = n * fourth > SPIKY_KURTOSIS.max(3.0 + SIGNIFICANT * (24.0 / n).sqrt())
                 || (n.sqrt() * third).abs() > SPIKY_SKEWNESS.max(SIGNIFICANT * (6.0 / n).sqrt());
-            places.push(is_spiky.then(|| (spiky.len(), (n * fourth).sqrt())));
+            places.push(is_spiky.then(|| Spiky {
+                place: spiky.len(),
+                skewness: n.sqrt() * third,
+                root_kurtosis: (n * fourth).sqrt(),
+            }));
             spiky.extend(is_spiky.then_some((j, fourth.sqrt())));
         }
         if spiky.len() < 2 {
@@ -128,7 +154,7 @@ impl Noise {
     pub(super) fn new(sources: Vec<Source>, correlations: &CorrelationMatrix) -> Option<Self> {
         let least = |source: &Source| match source {
             Source::Gaps { mean, fullest, .. } => mean / fullest,
-            Source::Coarse(_) | Source::Factors(_) | Source::Spikes { .. } => 1.0,
+            _ => 1.0,
         };
         let least = sources.iter().map(least).product();
         (!sources.is_empty()).then(|| Self {
@@ -146,11 +172,18 @@ impl Noise {
                 let overlap = gaps.overlap(i, j).max(1) as f64;
                 mean / overlap * self.screening((i, j), overlap, thin)
             }
+            Source::Filled(gaps) => {
+                let [both, first, second] =
+                    [(i, j), (i, i), (j, j)].map(|(a, b)| gaps.overlap(a, b) as f64);
+                (both * gaps.n_rows() as f64 / (first * second)).max(1.0)
+            }
             Source::Coarse(kept) => (kept[i] * kept[j]).recip(),
             Source::Factors(factors) => factors[i] * factors[j],
             Source::Spikes { cosines, places } => places[i].zip(places[j]).map_or(1.0, |(a, b)| {
-                let gaussian = 1.0 + 2.0 * self.correlations.entry(i, j).powi(2);
-                (a.1 * b.1 * cosines.entry(a.0, b.0) / gaussian).max(1.0)
+                let r = self.correlations.entry(i, j).clamp(-0.999, 0.999);
+                let lift = (a.skewness * b.skewness * r).max(0.0);
+                let fourth = a.root_kurtosis * b.root_kurtosis * cosines.entry(a.place, b.place);
+                bennett(lift / (1.0 - r * r)) * (fourth / (1.0 + 2.0 * r * r + lift)).max(1.0)
             }),
         };
         self.sources.iter().map(ratio).product()
@@ -185,7 +218,7 @@ impl Noise {
                     is_uneven = true;
                     known.iter_mut().zip(kept).for_each(|(x, kept)| *x *= kept);
                 }
-                Source::Factors(_) | Source::Spikes { .. } => {}
+                _ => {}
             }
         }
         is_uneven.then(|| known.iter().map(|known| (known.recip() - 1.0).max(0.0)).collect())

@@ -1,11 +1,11 @@
 //! Where each variable stands in the input.
 
 use crate::api::variable::{Variable, variable};
-use crate::{Error, Settings};
+use crate::{Error, Notice, Settings};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Origin {
-    /// The input column behind each variable.
+    /// The input column behind each variable, in no particular order.
     pub columns: Vec<usize>,
     /// The number of columns in the input, constant ones included.
     pub n_columns: usize,
@@ -26,26 +26,60 @@ impl Origin {
         indices.iter().map(|&index| self.variable(index, settings)).collect()
     }
 
-    /// Where the variables stood among these input columns, before some were set aside.
-    pub fn among(&self, earlier: &[usize]) -> Vec<usize> {
-        self.columns.iter().map(|column| earlier.partition_point(|other| other < column)).collect()
+    /// The same, in the order of the input.
+    pub fn listed(&self, indices: &[usize], settings: &Settings) -> Vec<Variable> {
+        let mut variables = self.variables(indices, settings);
+        variables.sort_by_key(|variable| variable.index);
+        variables
     }
 
-    /// The positions, for a matrix that must have a row for every input column.
-    pub fn positions_for(
-        &self,
-        what: &'static str,
-        size: usize,
-    ) -> Result<Vec<Option<usize>>, Error> {
-        let p = self.n_columns;
-        if size != p {
-            return Err(Error::setting(
-                what,
-                format!("{size} x {size}"),
-                format!("{p} x {p}, like the input"),
-            ));
+    /// The variable in each row of a user's matrix, which covers every input column or the kept ones.
+    pub fn of_rows(&self, what: &'static str, size: usize) -> Result<Vec<Option<usize>>, Error> {
+        let (p, mut positions) = (self.n_columns, self.positions());
+        if size == self.columns.len() {
+            positions.retain(Option::is_some);
+        } else if size != p {
+            let (found, needed) =
+                (format!("{size} x {size}"), format!("{p} x {p}, like the input"));
+            return Err(Error::setting(what, found, needed));
         }
-        Ok(self.positions())
+        Ok(positions)
+    }
+
+    /// Takes out the variables that do not vary, or refuses them, and returns the others. `constant`
+    /// has the value of each that does not, and `by` is what has made them so.
+    pub(super) fn set_aside(
+        &mut self,
+        constant: &[Option<f64>],
+        by: Option<&'static str>,
+        settings: &Settings,
+        notices: &mut Vec<Notice>,
+    ) -> Result<Vec<usize>, Error> {
+        let (aside, varying): (Vec<usize>, Vec<usize>) =
+            (0..constant.len()).partition(|&j| constant[j].is_some());
+        let variables = self.listed(&aside, settings);
+        match by {
+            _ if aside.is_empty() => {}
+            None if !settings.drop_constant && !settings.isolate_constant => {
+                return Err(Error::Constant { variables });
+            }
+            Some(by) if !settings.drop_constant && !settings.isolate_constant => {
+                return Err(Error::Explained { variables, by });
+            }
+            _ if varying.is_empty() => return Err(Error::AllConstant),
+            _ if settings.isolate_constant => {
+                let values = self.columns.iter().zip(constant);
+                self.isolated.extend(values.filter_map(|(&column, x)| Some((column, (*x)?))));
+                notices.push(Notice::IsolatedConstant { variables });
+            }
+            _ => notices.push(Notice::DroppedConstant { variables }),
+        }
+        self.select(&varying);
+        Ok(varying)
+    }
+
+    pub(super) fn select(&mut self, variables: &[usize]) {
+        self.columns = variables.iter().map(|&j| self.columns[j]).collect();
     }
 
     /// Where each input column went.

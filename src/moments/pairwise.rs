@@ -78,7 +78,8 @@ pub(super) fn correlations(
         });
     }
     if let Some((n_pairs, pair)) = infer_unknown(&mut matrix, monitor)? {
-        let example = pair.map(|j| origin.variable(j, settings));
+        let mut example = pair.map(|j| origin.variable(j, settings));
+        example.sort_by_key(|variable| variable.index);
         notices.push(Notice::LittleOverlap { n_pairs, example });
     }
     let of_kind = match kind {

@@ -72,7 +72,6 @@ impl Item {
 }
 
 /// The share of the latent variance that an item with these counts keeps.
-#[cfg(feature = "python")]
 pub(crate) fn kept_variance(counts: &[f64]) -> f64 {
     Ordinal::new(counts, Vec::new()).kept_variance()
 }
@@ -80,8 +79,9 @@ pub(crate) fn kept_variance(counts: &[f64]) -> f64 {
 impl Ordinal {
     fn new(counts: &[f64], levels: Vec<u8>) -> Self {
         let total: f64 = counts.iter().sum();
-        let shares: Vec<f64> =
-            (0..=counts.len()).map(|level| counts[..level].iter().sum::<f64>() / total).collect();
+        let mut below = vec![0.0];
+        counts.iter().for_each(|count| below.push(below[below.len() - 1] + count));
+        let shares: Vec<f64> = below.iter().map(|count| count / total).collect();
         let inner = shares[..counts.len()].iter().skip(1);
         let cuts =
             inner.map(|share| quantile(share.clamp(LEAST_PROBABILITY, 1.0 - LEAST_PROBABILITY)));

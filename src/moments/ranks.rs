@@ -27,10 +27,9 @@ impl Ranking {
         Self { order: sorted.iter().map(|entry| entry.1).collect(), level }
     }
 
-    /// Writes `score(rank / (m + 1))` at each of the `m` observed rows. Ties share their mean rank.
-    pub fn write_scores(&self, out: &mut [f64], score: impl Fn(f64) -> f64) {
-        let places = (self.order.len() + 1) as f64;
-        self.write_ranks(self, out, |rank| score(rank / places));
+    /// Writes the rank at each of the observed rows. Ties share their mean rank.
+    pub fn write_own(&self, out: &mut [f64]) {
+        self.write_ranks(self, out, |rank| rank);
     }
 
     /// Spearman's rho over the `overlap` shared rows, ranked afresh. NaN if either is constant there.
@@ -94,10 +93,11 @@ impl Ranking {
     }
 }
 
-/// Replaces a column by its normal scores, at its own mean and standard deviation.
-pub(crate) fn to_normal_scores(column: &mut [f64], weights: Option<&[f64]>) {
+/// Replaces a column by its normal scores, at its own mean and standard deviation. If it is
+/// `centered`, that mean is zero.
+pub(crate) fn to_normal_scores(column: &mut [f64], weights: Option<&[f64]>, centered: bool) {
     let ranking = Ranking::of(column);
-    let units = standardize(column, Extent::of(column), false);
+    let units = standardize(column, Extent::of(column), centered);
     let weight =
         |rows: &[usize]| rows.iter().map(|&row| weights.map_or(1.0, |w| w[row])).sum::<f64>();
     let (total, n) = (weight(&ranking.order), ranking.order.len() as f64);

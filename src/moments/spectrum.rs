@@ -5,9 +5,12 @@ use faer::prelude::*;
 use faer::{Accum, Par};
 
 use super::lanczos::lowest;
-use crate::gaussian::COLLINEAR_VARIANCE;
 use crate::linalg::{cholesky_watched, solve_with_factor, try_zeros};
 use crate::{Error, Monitor};
+
+/// A variable with less than this share of its variance unexplained counts as collinear: the
+/// Hessian's condition number, the inverse square of it, is then near the limit of `f64`.
+pub(crate) const COLLINEAR_VARIANCE: f64 = 1e-6;
 
 /// `None` if the matrix is positive semi-definite up to rounding. Otherwise its lowest eigenvalue,
 /// to about 1%, and the variables that weigh most in the eigenvector.

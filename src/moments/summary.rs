@@ -24,18 +24,19 @@ pub(crate) struct Moments {
 }
 
 impl Moments {
-    /// Of standardised variables.
-    pub fn of_correlations(correlations: CorrelationMatrix, n_samples: f64) -> Self {
-        let p = correlations.size();
-        let (scale, origin, n_samples) = (vec![1.0; p], Origin::whole(p), Some(n_samples));
+    /// Of these variables, standardised, with n lowered by their typical pair's noise.
+    pub fn part(&self, variables: &[usize]) -> Self {
+        let ratio =
+            |pair: &[usize]| self.noise.as_ref().map_or(1.0, |noise| noise.ratio(pair[0], pair[1]));
+        let (p, noise) = (variables.len(), variables.windows(2).map(ratio).sum::<f64>());
         Self {
-            correlations,
-            scale,
+            correlations: self.correlations.select(variables),
+            scale: vec![1.0; p],
             location: None,
-            origin,
-            n_samples,
+            origin: Origin::whole(p),
+            n_samples: self.n_samples.map(|n| (n * (p - 1) as f64 / noise).max(2.0)),
             noise: None,
-            is_gram: false,
+            is_gram: self.is_gram,
             notices: Vec::new(),
         }
     }

@@ -1,4 +1,4 @@
-//! A checked copy of the samples, column by column, on which the remedies work.
+//! A checked copy of the samples, column by column, on which the transforms work.
 
 use std::ops::Range;
 
@@ -8,11 +8,10 @@ use rayon::prelude::*;
 
 use super::column::Extent;
 use super::origin::{Origin, check_names};
-use super::ranks::to_normal_scores;
 use super::rows::Rows;
 use crate::api::variable::variable;
 use crate::linalg::{column_panels, require_memory, try_zeros};
-use crate::{Correlation, Error, Missing, Monitor, Notice, Settings};
+use crate::{Correlation, Count, Error, Method, Missing, Monitor, Notice, Settings};
 
 /// Columns copied together: a few cache lines of each row of a row-major input.
 const PANEL: usize = 16;
@@ -20,13 +19,19 @@ const PANEL: usize = 16;
 const TILE: usize = 128;
 
 /// Every column is finite or NaN, and varies.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Table {
     pub(super) values: Mat<f64>,
     pub(super) extents: Vec<Extent>,
     pub rows: Rows,
     pub origin: Origin,
     pub notices: Vec<Notice>,
+    /// What is to be regressed out, each with a value for every input row.
+    pub regressors: Vec<Vec<f64>>,
+    /// The parameters that have been fitted to each column, beside its mean.
+    pub n_fitted: usize,
+    /// The input columns whose ties a transform has broken, so that their ranks would mislead.
+    pub untied: Vec<usize>,
 }
 
 impl Table {
@@ -34,27 +39,46 @@ impl Table {
         check_shape(samples.dim(), settings)?;
         let mut notices = Vec::new();
         let rows = Rows::choose(&samples, settings, &mut notices)?;
-        let (values, extents) = copy(&samples, &rows.used, settings)?;
-        let mut table =
-            Self { values, extents, rows, origin: Origin::whole(samples.ncols()), notices };
+        let mut table = Self { notices, ..Self::of_rows(&samples, rows, settings)? };
         let centered = settings.assume_centered && settings.correlation == Correlation::Pearson;
         let is_constant: Vec<bool> =
             table.extents.iter().map(|e| e.is_constant(centered)).collect();
         table.set_aside(&is_constant, None, settings)?;
+        if settings.ar_order == Count::Fixed(0) {
+            table.order_rows();
+        }
+        // The order of its sweep is part of the published algorithm.
+        if settings.method != Method::Paper {
+            table.order_columns();
+        }
         Ok(table)
     }
 
+    /// Samples that a fit has not seen, of these input columns. They need not vary.
+    #[cfg(feature = "python")]
+    pub fn of_new(samples: ArrayView2<f64>, columns: &[usize]) -> Result<Self, Error> {
+        let mut table = Self::of_rows(&samples, Rows::all(samples.nrows()), &Settings::default())?;
+        table.origin.columns = columns.to_vec();
+        Ok(table)
+    }
+
+    fn of_rows(samples: &ArrayView2<f64>, rows: Rows, settings: &Settings) -> Result<Self, Error> {
+        let (values, extents) = copy(samples, &rows.used, settings)?;
+        let covariates = settings.covariates.iter().flat_map(|all| all.columns());
+        let (origin, regressors) =
+            (Origin::whole(samples.ncols()), covariates.map(|c| c.to_vec()).collect());
+        let (notices, n_fitted, untied) = Default::default();
+        Ok(Self { values, extents, rows, origin, notices, regressors, n_fitted, untied })
+    }
+
     pub fn try_clone(&self) -> Result<Self, Error> {
-        let mut values = room(self.shape())?;
-        values.copy_from(&self.values);
-        let Self { extents, rows, origin, notices, .. } = self;
-        Ok(Self {
-            values,
-            extents: extents.clone(),
-            rows: rows.clone(),
-            origin: origin.clone(),
-            notices: notices.clone(),
-        })
+        let (n, p) = self.shape();
+        require_memory(
+            "another copy of the samples",
+            n as f64 * p as f64,
+            "use fewer samples or variables",
+        )?;
+        Ok(self.clone())
     }
 
     /// The numbers of rows and of columns.
@@ -78,26 +102,39 @@ impl Table {
         self.extents.iter().any(|extent| extent.n_observed < self.values.nrows())
     }
 
-    /// Rewrites each column by `work(position, column, rows)`, and gathers what that returns.
-    pub fn rewrite<T: Send>(
-        &mut self,
-        monitor: &Monitor,
-        work: impl Fn(usize, &mut [f64], &Rows) -> T + Sync,
-    ) -> Result<Vec<T>, Error> {
-        let columns = columns_of(self.values.as_mut()).into_par_iter().zip(&mut self.extents);
-        let rewritten = columns.enumerate().map(|(j, (column, extent))| {
-            monitor.check()?;
-            let result = work(j, column, &self.rows);
-            *extent = Extent::of(column);
-            Ok(result)
-        });
-        rewritten.collect()
+    /// What `work(position)` gives for each column, under its input column.
+    pub fn by_input<T: Default + Clone + Send>(
+        &self,
+        work: impl Fn(usize) -> T + Sync + Send,
+    ) -> Vec<T> {
+        let mut all = vec![T::default(); self.origin.n_columns];
+        let found: Vec<T> = (0..self.shape().1).into_par_iter().map(work).collect();
+        self.origin.columns.iter().zip(found).for_each(|(&column, own)| all[column] = own);
+        all
     }
 
-    /// Replaces each column by its normal scores, at its own mean and standard deviation.
-    pub fn normalize(&mut self, monitor: &Monitor) -> Result<(), Error> {
-        self.rewrite(monitor, |_, column, rows| to_normal_scores(column, rows.weights.as_deref()))
-            .map(drop)
+    /// A table of these columns, with independent rows in their order.
+    #[cfg(test)]
+    pub fn of_columns(columns: &[Vec<f64>], settings: &Settings) -> Self {
+        let values = ndarray::Array2::from_shape_fn((columns[0].len(), columns.len()), |(i, j)| {
+            columns[j][i]
+        });
+        let rows = Rows::choose(&values.view(), settings, &mut Vec::new()).unwrap();
+        Self::of_rows(&values.view(), rows, settings).unwrap()
+    }
+
+    /// Rewrites each column by `work(input column, values, rows)`.
+    pub fn rewrite(
+        &mut self,
+        monitor: &Monitor,
+        work: impl Fn(usize, &mut [f64], &Rows) + Sync,
+    ) -> Result<(), Error> {
+        let columns = columns_of(self.values.as_mut()).into_par_iter().zip(&mut self.extents);
+        columns.zip(&self.origin.columns).try_for_each(|((values, extent), &column)| {
+            work(column, values, &self.rows);
+            *extent = Extent::of(values);
+            monitor.check()
+        })
     }
 
     /// Leaves out the first rows of every run.
@@ -120,33 +157,32 @@ impl Table {
         by: Option<&'static str>,
         settings: &Settings,
     ) -> Result<(), Error> {
-        let (constant, varying): (Vec<usize>, Vec<usize>) =
-            (0..is_constant.len()).partition(|&j| is_constant[j]);
-        if constant.is_empty() {
-            return Ok(());
-        }
-        let variables = self.origin.variables(&constant, settings);
-        if !settings.drop_constant && !settings.isolate_constant {
-            return Err(match by {
-                None => Error::Constant { variables },
-                Some(by) => Error::Explained { variables, by },
-            });
-        }
-        if varying.is_empty() {
-            return Err(Error::AllConstant);
-        }
-        if settings.isolate_constant {
-            let value = |&j: &usize| (self.origin.columns[j], self.extents[j].middle());
-            let isolated: Vec<_> = constant.iter().map(value).collect();
-            self.origin.isolated.extend(isolated);
-            self.notices.push(Notice::IsolatedConstant { variables });
-        } else {
-            self.notices.push(Notice::DroppedConstant { variables });
-        }
-        keep_columns(&mut self.values, &varying);
-        self.extents = varying.iter().map(|&j| self.extents[j]).collect();
-        self.origin.columns = varying.iter().map(|&j| self.origin.columns[j]).collect();
+        let values = self.extents.iter().zip(is_constant);
+        let constant: Vec<_> = values.map(|(extent, is)| is.then(|| extent.middle())).collect();
+        let varying = self.origin.set_aside(&constant, by, settings, &mut self.notices)?;
+        self.select(&varying);
         Ok(())
+    }
+
+    /// Keeps these columns, in this order.
+    pub fn keep(&mut self, columns: &[usize]) {
+        self.origin.select(columns);
+        self.select(columns);
+    }
+
+    fn select(&mut self, columns: &[usize]) {
+        let mut held: Vec<usize> = (0..self.shape().1).collect();
+        let mut places = held.clone();
+        for (to, &column) in columns.iter().enumerate() {
+            let from = places[column];
+            if from != to {
+                faer::perm::swap_cols_idx(self.values.as_mut(), to, from);
+                held.swap(to, from);
+                places[held[from]] = from;
+            }
+        }
+        self.values.truncate(self.shape().0, columns.len());
+        self.extents = columns.iter().map(|&j| self.extents[j]).collect();
     }
 }
 
@@ -173,17 +209,14 @@ fn check_shape((rows, columns): (usize, usize), settings: &Settings) -> Result<(
     )
 }
 
-fn room((rows, columns): (usize, usize)) -> Result<Mat<f64>, Error> {
-    let what = format!("a standardised copy of the {rows} x {columns} samples");
-    try_zeros(rows, columns, &what, "use fewer samples or variables")
-}
-
 fn copy(
     samples: &ArrayView2<f64>,
     rows: &[usize],
     settings: &Settings,
 ) -> Result<(Mat<f64>, Vec<Extent>), Error> {
-    let mut values = room((rows.len(), samples.ncols()))?;
+    let (n, p) = (rows.len(), samples.ncols());
+    let what = format!("a standardised copy of the {n} x {p} samples");
+    let mut values = try_zeros(n, p, &what, "use fewer samples or variables")?;
     let panels = column_panels(values.as_mut(), PANEL).into_par_iter().enumerate();
     let copy_panel = |(index, panel): (usize, MatMut<f64>)| {
         settings.monitor.check()?;
@@ -218,13 +251,4 @@ fn check(
         return Err(Error::MissingSample { sample: first(f64::is_nan), variable: variable() });
     }
     Ok(extent)
-}
-
-/// Closes the gaps between the given ascending columns, in place.
-fn keep_columns(matrix: &mut Mat<f64>, columns: &[usize]) {
-    for (to, &from) in columns.iter().enumerate().filter(|&(to, &from)| to != from) {
-        let (mut to, from) = matrix.as_mut().two_cols_mut(to, from);
-        to.copy_from(from);
-    }
-    matrix.truncate(matrix.nrows(), columns.len());
 }

@@ -1,12 +1,11 @@
 //! Judging a precision matrix against the objective that a fit would minimise.
 
 use super::data::Data;
-use super::goal::Goal;
 use super::run::settle;
-use super::solve::solve;
 use crate::gaussian::{Verdict, judge};
 use crate::linalg::with_threads;
 use crate::moments::Noise;
+use crate::problem::{Goal, solve};
 use crate::{AsMatrix, Certificate, Error, Ridge, Settings, SparseSymmetric};
 
 /// Judges a precision matrix against a covariance or correlation matrix.
@@ -44,22 +43,26 @@ pub(crate) fn certificate(
     with_threads(settings.n_threads, || {
         // With remedies, only a fit can tell what it was solved for.
         let settings = &Settings { checks: false, ..settings.clone() };
-        let mut prepared = settle(data, Goal::Graph, settings)?;
-        let doubts = prepared.moments.noise.as_ref().and_then(Noise::doubts);
+        let mut problem = settle(data, Goal::Graph, settings)?.problem;
+        let doubts = problem.moments.noise.as_ref().and_then(Noise::doubts);
         if settings.ridge == Ridge::Auto && doubts.is_some() {
-            prepared.moments.correlations = solve(&prepared, Goal::Graph)?.ridged.unridged;
+            problem.moments.correlations = solve(&problem, Goal::Graph)?.ridged.unridged;
         }
-        let lam = prepared.lam()?;
+        let lam = problem.lam()?;
         let ridge = match settings.ridge {
             Ridge::Auto => 0.0,
             Ridge::Fixed(ridge) => ridge,
         };
-        let x = prepared.standardize("the precision matrix", precision, ridge)?;
-        let correlations = prepared.moments.correlations.with_ridge(ridge)?;
-        let penalty = prepared.given(&correlations).penalty(lam);
+        let what = "the precision matrix";
+        let x = problem.standardize(what, &problem.arranged(what, precision)?, ridge)?;
+        let correlations = problem.moments.correlations.with_ridge(ridge)?;
+        let penalty = problem.given(&correlations).penalty(lam);
         let Verdict { loss, residual, best_step, best_pair } =
             judge(&correlations, &x, |i, j| penalty.edge(i, j), &settings.monitor)?;
-        let objective = loss + penalty.total(&x) + prepared.units_offset(ridge);
+        let columns = &problem.moments.origin.columns;
+        let row = |j: usize| columns.iter().filter(|&&other| other < columns[j]).count();
+        let best_pair = best_pair.map(|(i, j)| (row(i).min(row(j)), row(i).max(row(j))));
+        let objective = loss + penalty.total(&x) + problem.units_offset(ridge);
         Ok(Certificate { lam, objective, n_edges: x.upper.len(), residual, best_step, best_pair })
     })?
 }

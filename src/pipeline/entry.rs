@@ -1,8 +1,8 @@
 //! The public functions that fit. Each names its data and its goal, and runs the pipeline.
 
 use super::data::Data;
-use super::goal::Goal;
 use super::run::{run, run_once};
+use crate::problem::Goal;
 use crate::{AsMatrix, Error, Fit, Grid, Settings};
 
 /// Estimates a sparse precision matrix from a covariance or correlation matrix.
@@ -92,6 +92,7 @@ pub fn path(
     settings: &Settings,
 ) -> Result<Vec<Fit>, Error> {
     run(Data::Covariance(covariance.as_matrix().view()), Goal::Path(grid), settings)
+        .map(|run| run.fits)
 }
 
 /// [`path`], from samples, one in each row.
@@ -103,5 +104,5 @@ pub fn path_samples(
     grid: &Grid,
     settings: &Settings,
 ) -> Result<Vec<Fit>, Error> {
-    run(Data::Samples(samples.as_matrix().view()), Goal::Path(grid), settings)
+    run(Data::Samples(samples.as_matrix().view()), Goal::Path(grid), settings).map(|run| run.fits)
 }

@@ -1,63 +1,92 @@
-//! What resampling needs to know of the samples before it draws any.
+//! The rows that may be drawn, split or permuted freely, and the plan for fits to parts of them.
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2};
 
-use super::conflicts;
 use super::data::Data;
-use super::prepared::Prepared;
-use super::treat::treat;
-use crate::linalg::with_threads;
-use crate::moments::{Kind, Rows, Table};
+use super::observe::{Observed, follow};
+use super::run::settle;
+use crate::diagnose::Diagnosis;
+use crate::moments::{Kind, Table};
+use crate::plan::Plan;
+use crate::problem::{Goal, Problem};
+use crate::transform::{Step, treat};
 use crate::{Error, Settings};
 
 pub(crate) struct Outline {
+    /// After the plan's steps, with every input column in its place, and the input row behind each.
+    pub rows: Array2<f64>,
+    pub used: Vec<usize>,
+    /// It has no steps left.
+    pub plan: Plan,
     /// The n and p that count, and the extended BIC's penalty for them.
     pub n_samples: f64,
     pub n_variables: usize,
     pub lam: f64,
-    /// The rows without their covariates, groups, memory and whole, with every input column in its
-    /// place. `None` if that is the input.
-    pub treated: Option<Array2<f64>>,
-    pub rows: Rows,
-    /// The share of those rows that counts.
-    pub share: f64,
-    pub is_polychoric: bool,
+    pub ar_order: usize,
+    /// How many neighbouring rows are worth one, if they are in time.
+    pub persistence: f64,
 }
 
-/// With `as_scored`, ranked values become their normal scores, on which held-out rows are scored.
-pub(crate) fn outline(data: Data, as_scored: bool, settings: &Settings) -> Result<Outline, Error> {
+/// The plan that a fit would follow.
+pub(crate) fn plan(samples: ArrayView2<f64>, settings: &Settings) -> Result<Plan, Error> {
     settings.validate()?;
-    conflicts::check(data, settings)?;
-    let Data::Samples(samples) = data else {
-        return Err(Error::NeedsSamples { setting: "resampling" });
+    let settings = Settings { checks: false, fdr: None, ..settings.clone() };
+    settle(Data::Samples(samples), Goal::Graph, &settings).map(|settled| settled.plan)
+}
+
+/// One plan for several tables that have each been fitted, with the number of factors set.
+pub(crate) fn common_plan(tables: &[(ArrayView2<f64>, Settings)]) -> Result<Plan, Error> {
+    let load = |(samples, own): &(ArrayView2<f64>, Settings)| {
+        Ok((Table::load(*samples, own)?, own.clone()))
     };
-    let given = settings.n_effective;
-    let settings = &Settings { checks: false, n_effective: None, ..settings.clone() };
-    with_threads(settings.n_threads, || {
-        let mut treated = treat(Table::load(samples, settings)?, settings)?;
-        let is_rescored = as_scored && (treated.recipe.kind != Kind::Pearson || treated.cured.skew);
-        if is_rescored {
-            treated.table.normalize(&settings.monitor)?;
-        }
-        let (table, share) = (&treated.table, treated.recipe.share);
-        let (positions, rows) = (table.origin.positions(), table.rows.clone());
-        let value =
-            |(row, column): (usize, usize)| positions[column].map_or(0.0, |j| table.column(j)[row]);
-        let changed = (treated.is_changed || is_rescored)
-            .then(|| Array2::from_shape_fn((rows.used.len(), positions.len()), value));
-        let is_polychoric = matches!(treated.recipe.kind, Kind::Polychoric(_));
-        let prepared = Prepared::of_table(treated, settings)?;
-        let own = prepared.moments.n_samples.ok_or(Error::PenaltyUnknown)?;
-        let n_samples = given.unwrap_or(own);
-        let (lam, share) = (prepared.ebic_lam_at(n_samples), share * (n_samples / own));
-        Ok(Outline {
-            n_samples,
-            n_variables: prepared.size(),
-            lam,
-            treated: changed,
-            rows,
-            share,
-            is_polychoric,
-        })
-    })?
+    let diagnosis =
+        Diagnosis::of_all(&tables.iter().map(load).collect::<Result<Vec<_>, Error>>()?)?;
+    Ok(Plan::new(&tables[0].1, &diagnosis))
+}
+
+/// With `as_scored`, ranks and items become their normal scores, on which held-out rows are scored.
+pub(crate) fn outline(
+    samples: ArrayView2<f64>,
+    mut plan: Plan,
+    as_scored: bool,
+    settings: &Settings,
+) -> Result<Outline, Error> {
+    let mut table = Table::load(samples, settings)?;
+    follow(&mut plan, &mut table, settings)?;
+    if as_scored && plan.recipe.kind != Kind::Pearson {
+        treat(&mut table, &[Step::NormalScores], settings)?;
+    }
+    let (positions, mut order) =
+        (table.origin.positions(), (0..table.shape().0).collect::<Vec<_>>());
+    if let Some(in_time) = &table.rows.in_time {
+        order.clone_from(in_time);
+    }
+    let value = |(row, column): (usize, usize)| {
+        positions[column].map_or(0.0, |j| table.column(j)[order[row]])
+    };
+    let rows = Array2::from_shape_fn((order.len(), positions.len()), value);
+    let used = order.iter().map(|&at| table.rows.used[at]).collect();
+
+    let order = |step| if let Step::Autoregression(order) = step { order } else { 0 };
+    let ar_order = plan.steps.drain(..).map(order).sum();
+    let persistence = if plan.is_in_time { plan.recipe.share(&table.origin).recip() } else { 1.0 };
+    let moments = Observed::new(table, plan.clone(), Vec::new(), settings)?.moments;
+    let (own, problem) = (moments.n_samples, Problem::new(moments, settings)?);
+    let (own, n_samples) = own.zip(problem.moments.n_samples).ok_or(Error::PenaltyUnknown)?;
+    // The user's n holds for all the rows, and a part gets its share of that.
+    if own != n_samples {
+        plan.recipe.inflation.resize(positions.len(), 1.0);
+        plan.recipe.inflation.iter_mut().for_each(|rows| *rows *= own / n_samples);
+    }
+    let lam = problem.ebic_lam().ok_or(Error::PenaltyUnknown)?;
+    Ok(Outline {
+        rows,
+        used,
+        plan,
+        n_samples,
+        n_variables: problem.size(),
+        lam,
+        ar_order,
+        persistence,
+    })
 }

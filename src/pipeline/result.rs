@@ -4,23 +4,27 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::chance::expected_edges;
-use super::goal::Goal;
-use super::prepared::Prepared;
-use super::solve::Solved;
+use super::run::Settled;
 use crate::gaussian::Solution;
+use crate::latent::factors::observed_loss;
+use crate::problem::chance::expected_edges;
+use crate::problem::{Goal, Problem, Solved};
 use crate::solvers::price::Penalty;
+use crate::transform::Step;
 use crate::{Fit, Model, Notice, SolvedFor, SparseSymmetric, Status};
 
-pub(super) fn scale_back(prepared: &Prepared, goal: Goal, solved: &Solved) -> Vec<Fit> {
-    let (moments, ridge) = (&prepared.moments, solved.ridged.ridge);
+pub(super) fn scale_back(settled: &Settled, goal: Goal, solved: &Solved) -> Vec<Fit> {
+    let (Settled { problem, model, transforms, .. }, ridge) = (settled, solved.ridged.ridge);
+    let (moments, loadings) = (&problem.moments, &model.loadings);
     let (places, offset, n) =
-        (Places::new(prepared), prepared.units_offset(ridge), moments.n_samples);
-    let solved_for = (!prepared.is_plain).then(|| places.solved_for(prepared, solved));
+        (Places::new(problem), problem.units_offset(ridge), moments.n_samples);
+    let solved_for = (!settled.is_plain).then(|| places.solved_for(problem, solved));
+    let lags = transforms.iter().find(|own| matches!(own.step, Step::Autoregression(_)));
+    let lags = |j: usize| lags.map_or(&[][..], |own| own.coefficients(moments.origin.columns[j]));
     let model = Model {
-        loadings: places.rows(&prepared.model.loadings),
-        ar_coefficients: places.rows(&prepared.model.ar_coefficients),
-        ..prepared.model.clone()
+        loadings: places.rows(loadings.ncols(), |j, k| loadings[(j, k)]),
+        ar_coefficients: places.rows(lags(0).len(), |j, k| lags(j)[k]),
+        ..model.clone()
     };
     let fit = |&(lam, ref solution): &(f64, Solution)| {
         let objectives: Vec<f64> = solution.objectives.iter().map(|l| l + offset).collect();
@@ -40,12 +44,13 @@ pub(super) fn scale_back(prepared: &Prepared, goal: Goal, solved: &Solved) -> Ve
             moments.noise.as_ref().map_or(1.0, |noise| noise.ratio(i, j))
         };
         let n_edges: f64 = solution.precision.upper.iter().map(ratio).sum();
-        let ebic = n.zip(prepared.ebic_lam());
+        let x = solution.precision.scaled(|i| problem.deviation(i, ridge).recip());
+        let ebic = settled.n_observed.map(|n| {
+            let price = n.ln() + 4.0 * problem.settings.gamma * (problem.size() as f64).ln();
+            n * (solution.loss + offset + observed_loss(moments, &x, loadings, n)) + price * n_edges
+        });
         Fit {
-            precision: places.precision(
-                solution.precision.scaled(|i| prepared.deviation(i, ridge).recip()),
-                ridge,
-            ),
+            precision: places.precision(x, ridge),
             columns: places.columns.iter().map(|place| place.0).collect(),
             location: moments.location.as_ref().map(|means| places.location(means)),
             n_samples: n.map(|n| n.round() as usize),
@@ -54,14 +59,14 @@ pub(super) fn scale_back(prepared: &Prepared, goal: Goal, solved: &Solved) -> Ve
             ridge,
             objective: objectives[last],
             objectives,
-            ebic: ebic.map(|(n, lam)| n * (solution.loss + offset + 2.0 * lam * n_edges)),
+            ebic,
             n_iter,
             status: solution.status,
             notices,
-            findings: prepared.findings.clone(),
+            findings: settled.findings.all.clone(),
             expected_false_edges: n
                 .filter(|_| goal.is_l0())
-                .map(|n| expected_edges(prepared, lam, n)),
+                .map(|n| expected_edges(problem, lam, n)),
             model: model.clone(),
             solved_for: solved_for.clone(),
         }
@@ -87,8 +92,8 @@ struct Places {
 }
 
 impl Places {
-    fn new(prepared: &Prepared) -> Self {
-        let origin = &prepared.moments.origin;
+    fn new(problem: &Problem) -> Self {
+        let origin = &problem.moments.origin;
         let variables =
             origin.columns.iter().enumerate().map(|(j, &column)| (column, Place::Variable(j)));
         let constants =
@@ -97,7 +102,7 @@ impl Places {
         columns.sort_by_key(|place| place.0);
         Self {
             columns,
-            variance: prepared.moments.scale.iter().copied().fold(f64::MAX, f64::min).powi(2),
+            variance: problem.moments.scale.iter().copied().fold(f64::MAX, f64::min).powi(2),
         }
     }
 
@@ -106,15 +111,17 @@ impl Places {
     }
 
     fn precision(&self, x: SparseSymmetric, ridge: f64) -> SparseSymmetric {
-        let all = 0..self.columns.len();
-        let rows: Vec<usize> = all.clone().filter(|&row| self.variable(row).is_some()).collect();
+        let (all, mut rows) = (0..self.columns.len(), vec![0; x.size()]);
+        all.clone()
+            .filter_map(|row| Some((row, self.variable(row)?)))
+            .for_each(|(row, j)| rows[j] = row);
         let isolated = (self.variance * (1.0 + ridge)).recip();
-        SparseSymmetric {
-            diagonal: all
-                .map(|row| self.variable(row).map_or(isolated, |j| x.diagonal[j]))
-                .collect(),
-            upper: x.upper.into_iter().map(|(i, j, value)| (rows[i], rows[j], value)).collect(),
-        }
+        let diagonal =
+            all.map(|row| self.variable(row).map_or(isolated, |j| x.diagonal[j])).collect();
+        SparseSymmetric::new(
+            diagonal,
+            x.upper.into_iter().map(|(i, j, value)| (rows[i], rows[j], value)).collect(),
+        )
     }
 
     fn location(&self, means: &[f64]) -> Vec<f64> {
@@ -126,27 +133,27 @@ impl Places {
     }
 
     /// With zeros for the isolated columns.
-    fn rows(&self, matrix: &Array2<f64>) -> Array2<f64> {
-        let shape = (self.columns.len(), matrix.ncols());
-        Array2::from_shape_fn(shape, |(row, k)| self.variable(row).map_or(0.0, |j| matrix[(j, k)]))
+    fn rows(&self, width: usize, entry: impl Fn(usize, usize) -> f64) -> Array2<f64> {
+        let shape = (self.columns.len(), width);
+        Array2::from_shape_fn(shape, |(row, k)| self.variable(row).map_or(0.0, |j| entry(j, k)))
     }
 
-    fn solved_for(&self, prepared: &Prepared, solved: &Solved) -> SolvedFor {
+    fn solved_for(&self, problem: &Problem, solved: &Solved) -> SolvedFor {
         let (places, correlations, scale) =
-            (self.clone(), solved.ridged.unridged.clone(), prepared.moments.scale.clone());
+            (self.clone(), solved.ridged.unridged.clone(), problem.moments.scale.clone());
         let covariance = move |a: usize, b: usize| match places.variable(a).zip(places.variable(b))
         {
             Some((i, j)) => correlations.entry(j, i) * scale[i] * scale[j],
             None => places.variance * f64::from(a == b),
         };
         let (places, weights, noise) =
-            (self.clone(), prepared.weights.as_deref().cloned(), prepared.moments.noise.clone());
+            (self.clone(), problem.weights.clone(), problem.moments.noise.clone());
         let weight = move |a: usize, b: usize| {
             // An edge costs twice the penalty.
             let unit = Penalty {
                 originals: &[],
                 lam: 0.5,
-                weights: weights.as_ref(),
+                weights: weights.as_deref(),
                 noise: noise.as_ref(),
             };
             places

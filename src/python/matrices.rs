@@ -7,20 +7,44 @@ use pyo3::types::PyTuple;
 
 use super::run::run;
 use crate::SparseSymmetric;
+use crate::moments::{Extent, Summary};
 use crate::pipeline::Data;
 
-/// Python's `Samples` or `Covariance`, told apart by the name of its one field.
+/// Python's `Samples`, `Summary` or `Covariance`, told apart by the names of their fields.
 #[derive(FromPyObject)]
 pub(super) enum Input<'py> {
-    Samples { samples: PyReadonlyArray2<'py, f64> },
-    Covariance { covariance: PyReadonlyArray2<'py, f64> },
+    Samples {
+        samples: PyReadonlyArray2<'py, f64>,
+    },
+    Summary {
+        covariance: PyReadonlyArray2<'py, f64>,
+        n: usize,
+        means: Vec<f64>,
+        least: Vec<f64>,
+        most: Vec<f64>,
+    },
+    Covariance {
+        covariance: PyReadonlyArray2<'py, f64>,
+    },
 }
 
 impl Input<'_> {
-    pub fn data(&self) -> Data<'_> {
+    pub fn with_data<T>(&self, work: impl FnOnce(Data) -> T) -> T {
         match self {
-            Self::Samples { samples } => Data::Samples(samples.as_array()),
-            Self::Covariance { covariance } => Data::Covariance(covariance.as_array()),
+            Self::Samples { samples } => work(Data::Samples(samples.as_array())),
+            Self::Covariance { covariance } => work(Data::Covariance(covariance.as_array())),
+            Self::Summary { covariance, n, means, least, most } => {
+                let extents = least
+                    .iter()
+                    .zip(most)
+                    .map(|(&least, &most)| Extent { least, most, n_observed: *n })
+                    .collect();
+                work(Data::Summary(&Summary {
+                    covariance: covariance.as_array(),
+                    means: means.clone(),
+                    extents,
+                }))
+            }
         }
     }
 }

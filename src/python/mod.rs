@@ -2,6 +2,7 @@
 //! package builds its classes from that. `_core.pyi` gives the types.
 
 mod matrices;
+mod models;
 mod report;
 mod results;
 mod run;
@@ -14,22 +15,25 @@ use pyo3::prelude::*;
 mod extension {
     use std::ffi::OsString;
 
-    use ndarray::{Array1, Array2};
-    use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
+    use faer::Mat;
+    use ndarray::Array2;
+    use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray2};
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
 
     use super::matrices::{Input, Symmetric, pairs};
-    use super::report::Described;
+    use super::models::{Scored, read_plan, write_plan};
+    use super::report::fits_fields;
     use super::results::{certificate_fields, outline_fields};
     use super::run::run;
     use super::settings::Options;
     use super::watch::run_watched;
-    use crate::gaussian::Joint;
+    use crate::linalg::sparse::SelectedInverse;
     use crate::linalg::with_threads;
-    use crate::pipeline::{self, Goal};
-    use crate::remedies::{memory, shares};
-    use crate::report::Estimator;
+    use crate::moments::{Patterns, Table};
+    use crate::pipeline::{self, Data, outline};
+    use crate::problem::{Goal, chance};
+    use crate::{Error, Monitor, Settings, diagnose};
 
     type Matrix<'py> = PyReadonlyArray2<'py, f64>;
     type Vector<'py> = Bound<'py, PyArray1<f64>>;
@@ -44,37 +48,70 @@ mod extension {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    type Dense<'py> = Bound<'py, PyArray2<f64>>;
+
     #[pyfunction]
-    fn defaults(py: Python<'_>) -> PyResult<Dict<'_>> {
-        super::settings::defaults(py)
+    #[pyo3(signature = (auto = false))]
+    fn defaults(py: Python<'_>, auto: bool) -> PyResult<Dict<'_>> {
+        super::settings::values(py, &if auto { Settings::auto() } else { Settings::default() })
+    }
+
+    #[pyfunction]
+    fn plan(samples: Matrix<'_>, options: Options) -> PyResult<String> {
+        let (py, samples) = (samples.py(), samples.as_array());
+        write_plan(&run_watched(py, options, |s| {
+            with_threads(s.n_threads, || outline::plan(samples, s))?
+        })?)
+    }
+
+    #[pyfunction]
+    fn common_plan(py: Python<'_>, tables: Vec<(Matrix<'_>, Options)>) -> PyResult<String> {
+        let tables: Vec<_> =
+            tables.iter().map(|(rows, own)| (rows.as_array(), own.settings.clone())).collect();
+        write_plan(&run(py, || {
+            with_threads(tables[0].1.n_threads, || outline::common_plan(&tables))?
+        })?)
     }
 
     #[pyfunction]
     fn prepare<'py>(
-        py: Python<'py>,
-        input: Input<'py>,
+        samples: Matrix<'py>,
+        plan: &str,
         as_scored: bool,
         options: Options,
     ) -> PyResult<Dict<'py>> {
-        let data = input.data();
-        outline_fields(py, run_watched(py, options, |s| pipeline::outline(data, as_scored, s))?)
+        let (py, samples, plan) = (samples.py(), samples.as_array(), read_plan(plan)?);
+        let work = |s: &Settings| {
+            with_threads(s.n_threads, || outline::outline(samples, plan, as_scored, s))?
+        };
+        outline_fields(py, run_watched(py, options, work)?)
+    }
+
+    fn fits<'py>(
+        py: Python<'py>,
+        data: Data,
+        goal: Goal,
+        mut options: Options,
+    ) -> PyResult<Vec<Dict<'py>>> {
+        let (plan, settings) = (options.plan.take(), options.settings.clone());
+        let run = run_watched(py, options, |s| match (data, &plan) {
+            (Data::Samples(samples), Some(plan)) => {
+                pipeline::run(Data::Planned(samples.view(), plan), goal, s)
+            }
+            _ => pipeline::run(data, goal, s),
+        })?;
+        fits_fields(py, run, goal, &settings)
     }
 
     #[pyfunction]
     fn solve<'py>(py: Python<'py>, input: Input<'py>, options: Options) -> PyResult<Dict<'py>> {
-        let data = input.data();
-        let solve =
-            |s: &_| Ok(Described::new(pipeline::run_once(data, Goal::Graph, s)?, s, Estimator::L0));
-        run_watched(py, options, solve)?.fields(py)
+        Ok(input.with_data(|data| fits(py, data, Goal::Graph, options))?.swap_remove(0))
     }
 
     #[pyfunction]
     fn path<'py>(py: Python<'py>, input: Input<'py>, options: Options) -> PyResult<Vec<Dict<'py>>> {
-        let (data, grid) = (input.data(), options.grid.clone());
-        let fits = run_watched(py, options, |s| {
-            Ok(Described::path(pipeline::run(data, Goal::Path(&grid), s)?, s))
-        })?;
-        fits.into_iter().map(|fit| fit.fields(py)).collect()
+        let grid = options.grid.clone();
+        input.with_data(|data| fits(py, data, Goal::Path(&grid), options))
     }
 
     #[pyfunction]
@@ -83,12 +120,8 @@ mod extension {
         edges: PyReadonlyArray2<'py, i64>,
         options: Options,
     ) -> PyResult<Dict<'py>> {
-        let (py, covariance) = (covariance.py(), covariance.as_array());
-        let edges = pairs(edges.as_array());
-        let solve = |s: &_| {
-            Ok(Described::new(crate::fit_graph(covariance, &edges, s)?, s, Estimator::KnownGraph))
-        };
-        run_watched(py, options, solve)?.fields(py)
+        let (data, edges) = (Data::Covariance(covariance.as_array()), pairs(edges.as_array()));
+        Ok(fits(covariance.py(), data, Goal::KnownGraph(&edges), options)?.swap_remove(0))
     }
 
     #[pyfunction]
@@ -98,12 +131,9 @@ mod extension {
         penalize_diagonal: bool,
         options: Options,
     ) -> PyResult<Dict<'py>> {
-        let (py, covariance) = (covariance.py(), covariance.as_array());
-        let solve = |s: &_| {
-            let fit = crate::solve_l1(covariance, alpha, penalize_diagonal, s)?;
-            Ok(Described::new(fit, s, Estimator::Lasso))
-        };
-        run_watched(py, options, solve)?.fields(py)
+        let (data, goal) =
+            (Data::Covariance(covariance.as_array()), Goal::Lasso { alpha, penalize_diagonal });
+        Ok(fits(covariance.py(), data, goal, options)?.swap_remove(0))
     }
 
     #[pyfunction]
@@ -118,12 +148,12 @@ mod extension {
     }
 
     #[pyfunction]
-    fn to_dense(py: Python<'_>, matrix: Symmetric) -> PyResult<Bound<'_, PyArray2<f64>>> {
+    fn to_dense(py: Python<'_>, matrix: Symmetric) -> PyResult<Dense<'_>> {
         Ok(run(py, || matrix.0.to_dense())?.into_pyarray(py))
     }
 
     #[pyfunction]
-    fn inverse(py: Python<'_>, matrix: Symmetric) -> PyResult<Bound<'_, PyArray2<f64>>> {
+    fn inverse(py: Python<'_>, matrix: Symmetric) -> PyResult<Dense<'_>> {
         Ok(run(py, || with_threads(Some(1), || matrix.0.inverse())?)?.into_pyarray(py))
     }
 
@@ -132,54 +162,72 @@ mod extension {
         run(py, || matrix.0.log_det())
     }
 
+    /// The inverse on the diagonal, and then at the matrix's pairs in ascending order.
     #[pyfunction]
-    fn distances<'py>(
-        precision: Symmetric,
-        loadings: Matrix<'py>,
-        has_offset: bool,
-        location: PyReadonlyArray1<'py, f64>,
-        samples: Matrix<'py>,
-    ) -> PyResult<(Vector<'py>, Vector<'py>)> {
-        let (py, loadings, location, samples) =
-            (samples.py(), loadings.as_array(), location.as_array(), samples.as_array());
-        let (distances, log_dets) = run(py, || {
-            let joint = Joint::new(&precision.0, loadings, has_offset);
-            with_threads(Some(1), || {
-                joint.distances(samples.dim(), |i, j| samples[(i, j)] - location[j])
-            })?
-        })?;
-        Ok((distances.into_pyarray(py), log_dets.into_pyarray(py)))
+    fn selected_inverse<'py>(
+        py: Python<'py>,
+        diagonal: Vec<f64>,
+        ends: PyReadonlyArray2<'py, i64>,
+        values: Vec<f64>,
+    ) -> PyResult<Vector<'py>> {
+        let upper =
+            pairs(ends.as_array()).into_iter().zip(values).map(|((i, j), x)| (i, j, x)).collect();
+        let matrix = crate::SparseSymmetric::new(diagonal, upper);
+        let work = || Ok(SelectedInverse::new(matrix.factor()?).values().collect::<Vec<f64>>());
+        Ok(run(py, || with_threads(Some(1), work)?)?.into_pyarray(py))
     }
 
     #[pyfunction]
-    fn log_ratios<'py>(amounts: Matrix<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let (py, amounts) = (amounts.py(), amounts.as_array());
-        let ratios = run(py, || {
-            let wholes = shares::Wholes::new(
-                amounts.nrows(),
-                (0..amounts.ncols()).map(|j| amounts.column(j)),
+    fn score<'py>(fit: Scored<'py>, samples: Matrix<'py>) -> PyResult<[Vector<'py>; 2]> {
+        let (py, scorer, samples) = (samples.py(), fit.scorer()?, samples.as_array());
+        Ok(run(py, || with_threads(Some(1), || scorer.score(samples))?)?
+            .map(|own| own.into_pyarray(py)))
+    }
+
+    /// Centred rows with each NaN at its conditional mean, the sum of their conditional covariance
+    /// matrices, and the log determinant of `precision` on each row's missing values.
+    #[pyfunction]
+    fn complete<'py>(
+        rows: Matrix<'py>,
+        precision: Matrix<'py>,
+    ) -> PyResult<(Dense<'py>, Dense<'py>, Vector<'py>)> {
+        let (py, rows, precision) = (rows.py(), rows.as_array(), precision.as_array());
+        let (n, p) = rows.dim();
+        let (filled, done) = run(py, || {
+            let (mut filled, precision) = (
+                Mat::from_fn(p, n, |j, i| rows[(i, j)]),
+                Mat::from_fn(p, p, |i, j| precision[(j, i)]),
             );
-            Ok(Array2::from_shape_fn(amounts.dim(), |(i, j)| wholes.log_ratio(i, amounts[(i, j)])))
+            let done = Patterns::of(filled.as_ref()).complete(
+                &mut filled,
+                &precision,
+                |_| 1.0,
+                &Monitor::default(),
+            )?;
+            Ok((
+                filled,
+                done.ok_or_else(|| {
+                    Error::setting("the covariance matrix", "singular", "positive definite")
+                })?,
+            ))
         })?;
-        Ok(ratios.into_pyarray(py))
+        let dense = |of: &Mat<f64>| {
+            Array2::from_shape_fn((of.ncols(), p), |(i, j)| of[(j, i)]).into_pyarray(py)
+        };
+        Ok((dense(&filled), dense(&done.uncertainty), done.log_dets.into_pyarray(py)))
     }
 
+    /// A row for each lag from 1, as far as there is any autocorrelation.
     #[pyfunction]
-    fn innovations<'py>(
-        series: Matrix<'py>,
-        coefficients: Matrix<'py>,
-    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let (py, series, coefficients) = (series.py(), series.as_array(), coefficients.as_array());
-        let innovations = run(py, || {
-            let (mut out, all) = (series.to_owned(), 0..series.nrows());
-            for (mut column, phi) in out.columns_mut().into_iter().zip(coefficients.rows()) {
-                let mut values = column.to_vec();
-                memory::innovations(&mut values, &phi.to_vec(), std::slice::from_ref(&all));
-                column.assign(&Array1::from(values));
-            }
-            Ok(out)
-        })?;
-        Ok(innovations.into_pyarray(py))
+    fn autocorrelations<'py>(series: Matrix<'py>) -> PyResult<Dense<'py>> {
+        let (py, series) = (series.py(), series.as_array());
+        let work = || {
+            let table = Table::of_new(series, &(0..series.ncols()).collect::<Vec<_>>())?;
+            Ok(diagnose::autocorrelations(&diagnose::unit_scores(&table)?, |_| 0.0))
+        };
+        let lags = run(py, || with_threads(Some(1), work)?)?;
+        Ok(Array2::from_shape_fn((lags.len(), series.ncols()), |(lag, j)| lags[lag][j])
+            .into_pyarray(py))
     }
 
     #[pyfunction]
@@ -189,7 +237,7 @@ mod extension {
 
     #[pyfunction]
     fn pair_chance(lam: f64, n_samples: f64) -> f64 {
-        pipeline::pair_chance(lam, n_samples)
+        chance::pair_chance(lam, n_samples)
     }
 
     #[pyfunction]

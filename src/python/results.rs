@@ -5,10 +5,12 @@ use numpy::{IntoPyArray, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
+use super::models::write_plan;
 use super::run::run;
 use super::watch::found;
 use crate::api::value::{Spelled, Value};
-use crate::pipeline::Outline;
+use crate::moments::Kind;
+use crate::pipeline::outline::Outline;
 use crate::{Certificate, Fit, Notice, SolvedFor};
 
 /// A fit's matrix and prices, built when they are read.
@@ -17,6 +19,12 @@ pub(super) struct Held(SolvedFor);
 
 #[pymethods]
 impl Held {
+    /// It never changes, so a copy may be the same object.
+    fn __deepcopy__<'py>(this: Bound<'py, Self>, memo: &Bound<'py, PyAny>) -> Bound<'py, Self> {
+        let _ = memo;
+        this
+    }
+
     fn covariance<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<f64>>> {
         Ok(run(py, || self.0.covariance())?.into_pyarray(py))
     }
@@ -57,7 +65,7 @@ pub(super) fn fit_fields(py: Python<'_>, fit: Fit) -> PyResult<Bound<'_, PyDict>
     fields.set_item("choices", PyTuple::new(py, model.choices)?)?;
     fields.set_item("correlation", word(model.correlation.show()))?;
     fields.set_item("missing", word(model.missing.show()))?;
-    fields.set_item("_is_compositional", model.compositional)?;
+    fields.set_item("_wholes", model.wholes)?;
     fields.set_item("_ordinal", PyTuple::new(py, model.ordinal)?)?;
     for (name, matrix) in
         [("_loadings", model.loadings), ("_ar_coefficients", model.ar_coefficients)]
@@ -79,14 +87,17 @@ pub(super) fn fit_fields(py: Python<'_>, fit: Fit) -> PyResult<Bound<'_, PyDict>
 /// The fields of Python's `Outline`.
 pub(super) fn outline_fields(py: Python<'_>, outline: Outline) -> PyResult<Bound<'_, PyDict>> {
     let fields = PyDict::new(py);
-    let used: Array1<i64> = outline.rows.used.iter().map(|&row| row as i64).collect();
+    let used: Array1<i64> = outline.used.iter().map(|&row| row as i64).collect();
     fields.set_item("n_samples", outline.n_samples)?;
     fields.set_item("n_variables", outline.n_variables)?;
     fields.set_item("lam", outline.lam)?;
-    fields.set_item("treated", outline.treated.map(|rows| rows.into_pyarray(py)))?;
-    fields.set_item("used", used.into_pyarray(py))?;
-    fields.set_item("is_polychoric", outline.is_polychoric)?;
-    fields.set_item("share", outline.share)?;
+    fields.set_item("samples", outline.rows.into_pyarray(py))?;
+    fields.set_item("rows", used.into_pyarray(py))?;
+    fields.set_item("plan", write_plan(&outline.plan)?)?;
+    fields.set_item("is_pearson", outline.plan.recipe.kind == Kind::Pearson)?;
+    fields.set_item("is_student", outline.plan.is_student)?;
+    fields.set_item("ar_order", outline.ar_order)?;
+    fields.set_item("persistence", outline.persistence)?;
     Ok(fields)
 }
 

@@ -3,12 +3,14 @@
 use numpy::{Element, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 
 use super::matrices::Symmetric;
+use super::models::read_plan;
 use super::run::run;
 use crate::api::keywords::{KEYWORDS, Keyword};
 use crate::api::value::Value;
+use crate::plan::Plan;
 use crate::{Grid, PenaltyWeights, Settings};
 
 const COUNT: &str = "a positive integer";
@@ -17,6 +19,7 @@ const COUNT: &str = "a positive integer";
 pub(super) struct Options {
     pub settings: Settings,
     pub grid: Grid,
+    pub plan: Option<Plan>,
     pub verbose: bool,
     /// Called with each finding, as soon as it is made.
     pub announce: Option<Py<PyAny>>,
@@ -36,7 +39,7 @@ impl FromPyObject<'_, '_> for Options {
 
 impl Options {
     fn set(&mut self, keyword: &Argument) -> PyResult<()> {
-        let Self { settings, grid, verbose, announce } = self;
+        let Self { settings, grid, plan, verbose, announce } = self;
         let value = &keyword.value;
         match keyword.name.as_str() {
             "lam" if keyword.is("ebic") => settings.lam = None,
@@ -44,7 +47,13 @@ impl Options {
             "n_samples" => settings.n_effective = keyword.get("a number")?,
             "ordinal" => settings.ordinal = keyword.get("a list of columns")?,
             "categorical" => settings.categorical = value.extract()?,
-            "treated_share" => settings.treated_share = value.extract()?,
+            "plan" => {
+                *plan = value.extract::<Option<String>>()?.as_deref().map(read_plan).transpose()?
+            }
+            "compositional" if value.is_instance_of::<PyList>() => {
+                settings.wholes = keyword.get("True, False or lists of columns")?;
+            }
+            "time" => settings.time = vector(value)?,
             "sample_weight" => settings.sample_weight = vector(value)?,
             "groups" => {
                 let labels: Option<Vec<i64>> = vector(value)?;
@@ -115,11 +124,11 @@ impl<'py> Argument<'py> {
     }
 }
 
-/// The default of each setting that is a plain value.
-pub(super) fn defaults(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+/// Each setting that is a plain value.
+pub(super) fn values<'py>(py: Python<'py>, settings: &Settings) -> PyResult<Bound<'py, PyDict>> {
     let defaults = PyDict::new(py);
     for Keyword { name, get, .. } in KEYWORDS {
-        match get(&Settings::default()) {
+        match get(settings) {
             Value::Unset => defaults.set_item(name, py.None()),
             Value::Switch(is_on) => defaults.set_item(name, is_on),
             Value::Count(count) => defaults.set_item(name, count),

@@ -74,6 +74,7 @@ fn preparation(fit: &Fit, settings: &Settings) -> Vec<String> {
         Notice::MissingValues { .. } => {
             Some("Each correlation used the rows that have both variables".into())
         }
+        Notice::Filled { .. } => Some("Missing values were taken at their columns' means".into()),
         Notice::DroppedSamples { n_dropped, .. } => {
             Some(format!("Incomplete rows ({n_dropped}) were left out"))
         }

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 
 import l0precision as l0
 from cases import chain, named, wine
-from l0precision import _centrality, _shortest_paths
+from l0precision._centrality import measures as _centrality
+from l0precision._centrality import shortest_paths as _shortest_paths
 
 
 def fit_of(partials):
@@ -56,8 +57,7 @@ def test_networkx_agrees_when_it_is_given_the_distance():
     assert table.betweenness.idxmax() == table.strength.idxmax() == "fixed_acidity"
 
 
-def test_predictability_is_the_r_squared_of_a_regression(monkeypatch):
-    monkeypatch.setattr(_centrality, "BLOCK", 12)
+def test_predictability_is_the_r_squared_of_a_regression():
     samples = chain(p=5) * [1, 1e6, 1, 1e-6, 1]
     found = l0.centrality(l0.GraphicalL0(lam=0).fit(samples)).predictability
     z = (samples - samples.mean(axis=0)) / samples.std(axis=0)

@@ -11,9 +11,9 @@ from scipy.signal import lfilter
 
 import l0precision as l0
 from cases import chain, named
-from l0precision import _compare
-from l0precision._memory import memory
-from l0precision._permutation import p_values
+from l0precision._groups import compare as _compare
+from l0precision._groups.permutation import p_values
+from l0precision._groups.persistence import persistence
 
 
 def flipped(samples):
@@ -159,7 +159,7 @@ def test_memory_in_one_group_is_no_difference():
 def test_the_noise_of_memory_is_that_of_the_true_process():
     rng, n = np.random.default_rng(0), 1000
     noise = rng.standard_normal((2, n, 6))
-    found = memory([lfilter([1], [1, -0.7], noise[0], axis=0), noise[1]], np.eye(6))
+    found = persistence([lfilter([1], [1, -0.7], noise[0], axis=0), noise[1]], np.eye(6))
     # The product of two such series has the square of their autocorrelation.
     products = block_diag(toeplitz(0.49 ** np.arange(n)), np.eye(n))
     rows, pairs = np.arange(2 * n), np.argwhere(np.tri(6, k=-1))
@@ -168,7 +168,7 @@ def test_the_noise_of_memory_is_that_of_the_true_process():
         expected = weights @ products @ weights / (weights @ weights)
         assert found.inflation(is_first, pairs).mean() == pytest.approx(expected, rel=0.1)
     noise[0, 50:, :3] = np.nan
-    assert memory(list(noise), np.eye(6)) is None
+    assert persistence(list(noise), np.eye(6)) is None
 
 
 def test_subjects_change_sides_whole():

@@ -1,7 +1,6 @@
 """Tables that Dask holds give the fit to their rows, which are never collected."""
 
 import pickle
-from functools import partial
 
 import anndata
 import dask
@@ -152,7 +151,6 @@ def test_a_path_needs_only_moments():
 @pytest.mark.parametrize(
     ("rows", "settings", "message"),
     [
-        (HOLED, {}, "130 of 600 rows.*'v2'.*missing='drop'"),
         (HOLED, {"missing": "error"}, "130 of 600 rows.*'v2'"),
         (HOLED[:131], {"missing": "drop"}, "1 complete rows of 131"),
         (named(X).assign(v3=np.inf), {"missing": "drop"}, "infinite values in 'v3'"),
@@ -175,25 +173,39 @@ def test_new_rows_are_checked():
         model.score(frame(named(X).assign(v3=np.inf)))
 
 
+@pytest.mark.filterwarnings("ignore:.*are missing")
+@pytest.mark.parametrize(
+    ("rows", "call"),
+    [
+        (X, lambda held: l0.GraphicalL0(correlation="spearman").fit(held).precision_),
+        (HOLED.to_numpy(), lambda held: l0.GraphicalL0().fit(held).precision_),
+        (X, lambda held: l0.GraphicalL0.auto().fit(held).precision_),
+        (X, lambda held: l0.GraphicalL0().fit(held, sample_weight=np.arange(600)).precision_),
+        (X, lambda held: l0.path_samples(held, n_lams=3, groups=np.arange(600) % 2).ebic),
+        (X, lambda held: l0.GraphicalL0(ar_order=1).fit(X).score(held)),
+        (X, lambda held: l0.GraphicalL0CV(cv=2).fit(held).precision_),
+        (X, lambda held: l0.stars(held, [0.05, 1e-4], random_state=0).fit.precision),
+        (X, lambda held: l0.bootstrap(held, 3, random_state=0).precision),
+    ],
+)
+def test_what_needs_the_rows_collects_them(rows, call):
+    array = da.from_array(rows, 250)
+    for held in (array, array[~(array[:, 0] > 99)], frame(pd.DataFrame(rows))):
+        with pytest.warns(l0.DataWarning, match="collected all 600 rows"):
+            assert_allclose(call(held), call(rows))
+
+
+def test_rows_that_do_not_fit_in_memory_are_not_collected():
+    unreadable = da.from_delayed(dask.delayed(pytest.fail)("a row was read"), (10**13, 5), float)
+    with pytest.raises(MemoryError, match="needs the rows of X from Dask"):
+        l0.GraphicalL0(correlation="spearman").fit(unreadable)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (l0.GraphicalL0(correlation="spearman").fit, "correlation='spearman' needs the rows"),
-        (l0.GraphicalL0(correlation="polychoric").fit, "'polychoric' needs the rows"),
-        (l0.GraphicalL0(missing="em").fit, "missing='em' needs the rows"),
-        (l0.GraphicalL0(tails="student").fit, "tails='student' needs the rows"),
-        (l0.GraphicalL0(ar_order=2).fit, "ar_order=2 needs the rows"),
-        (l0.GraphicalL0(compositional=True).fit, "compositional=True needs the rows"),
-        (l0.GraphicalL0.auto().fit, "use correlation='pearson', tails='gaussian', ar_order=0"),
-        (partial(l0.GraphicalL0().fit, sample_weight=np.ones(600)), "sample_weight needs the rows"),
-        (partial(l0.GraphicalL0().fit, covariates=X), "covariates needs the rows"),
-        (partial(l0.path_samples, groups=np.arange(600) % 2), "groups needs the rows"),
-        (lambda held: l0.GraphicalL0(ar_order=1).fit(X).score(held), "ar_order needs the rows"),
         (l0.GraphicalL0(drop_constant="keep").fit, "drop_constant"),
         (l0.GraphicalL0(gamma=-1).fit, "gamma"),
-        (l0.GraphicalL0CV().fit, "needs the rows"),
-        (l0.stars, "needs the rows"),
-        (l0.bootstrap, "needs the rows"),
     ],
 )
 def test_what_cannot_be_done_is_refused_before_a_row_is_read(call, message):

@@ -89,7 +89,8 @@ def test_indefinite_from_pairwise_deletion(seed):
     S = named(samples).corr()
     assert np.linalg.eigvalsh(S)[0] < 0
     assert checked(lambda: l0.solve(S, n_samples=60), S.to_numpy())[0].ridge > 0
-    assert checked(lambda: GraphicalL0().fit(named(samples)).result_)[0].ridge > 0
+    # From the samples, a ridge would leave no edge.
+    assert checked(lambda: GraphicalL0().fit(named(samples)).result_)[0].n_edges >= 14
 
 
 @pytest.mark.parametrize("correlation", ["spearman", "kendall"])

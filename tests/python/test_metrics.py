@@ -10,9 +10,7 @@ TRUTH = make_precision("random", 30, n_edges=90, random_state=0)
 ESTIMATE = make_precision("random", 30, n_edges=150, random_state=1)
 
 
-@pytest.mark.parametrize("block", [metrics.BLOCK, 7 * 30])
-def test_kl_follows_the_papers_formula(block, monkeypatch):
-    monkeypatch.setattr(metrics, "BLOCK", block)
+def test_kl_follows_the_papers_formula():
     product = np.linalg.solve(TRUTH.toarray(), ESTIMATE.toarray())
     expected = np.trace(product) - np.linalg.slogdet(product)[1] - 30
     assert metrics.kl_divergence(TRUTH, ESTIMATE) == pytest.approx(expected)

@@ -16,7 +16,7 @@ from sklearn.pipeline import make_pipeline
 import l0precision as l0
 from cases import ROOT, chain, covariance
 from l0precision import _core
-from l0precision._options import Covariance
+from l0precision._inputs.options import Covariance
 
 POSIX = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
 
@@ -95,9 +95,8 @@ def test_a_forked_child_fits_after_its_parent_and_none_imports_scikit_learn():
 
 
 def test_a_panic_is_an_ordinary_exception():
-    identity = np.ones(1), np.empty((0, 2), np.int64), np.empty(0)
     with pytest.raises(RuntimeError, match="internal error"):
-        _core.distances(identity, np.zeros((1, 0)), False, np.zeros(2), np.zeros((1, 2)))
+        _core.complete(np.zeros((1, 2)), np.eye(1))
 
 
 def test_a_million_variables_work_from_the_sparse_result():

@@ -23,8 +23,7 @@ FLAWS = {
     "heavy_tails": (0, 0, True, "pearson"),
     "wild_rows": (0, 0, True, "pearson"),
     "autocorrelated": (0, 1, False, "pearson"),
-    # The filter leaves a transient at the ends, which a few rows share.
-    "band_passed": (1, 2, False, "pearson"),
+    "band_passed": (0, 2, False, "pearson"),
     "skewed": (0, 0, False, "nonparanormal"),
     "all_three": (3, 1, True, "pearson"),
 }
@@ -104,13 +103,12 @@ def test_factors_of_a_matrix_that_is_not_stored():
     assert f1(model.edges_, truth) > 0.95
 
 
-def test_auto_takes_no_factors_from_few_variables_or_items():
-    few = messy("factors", 20, 1000, k=1)[0]
-    items = problems.ordinal(messy("factors", 50, 1000, k=1)[0], RNG(0))
-    for X in (few, items):
-        model = GraphicalL0.auto().fit(X)
-        assert model.n_factors_ == 0
-        assert [finding.kind for finding in model.findings_] == ["factors"]
+def test_auto_only_reports_the_factors_of_items():
+    model = GraphicalL0.auto().fit(problems.ordinal(messy("factors", 50, 1000, k=1)[0], RNG(0)))
+    assert model.n_factors_ == 0
+    (finding,) = model.findings_
+    assert "1 hidden factor carries" in finding.message
+    assert finding.message.endswith("n_factors=1")
 
 
 def test_student_weights_give_the_weighted_covariance():

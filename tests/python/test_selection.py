@@ -8,7 +8,9 @@ from sklearn.model_selection import GridSearchCV, GroupKFold
 
 import l0precision as l0
 from cases import chain, chain_pairs, named, pairs
-from l0precision import GraphicalL0, GraphicalL0CV, _parallel, _tuning
+from l0precision import GraphicalL0, GraphicalL0CV
+from l0precision._bridge import parallel as _parallel
+from l0precision._estimators import tuning as _tuning
 
 X = chain(200)
 

@@ -11,7 +11,7 @@ import l0precision as l0
 from cases import named
 from cli_support import report, run
 from l0precision import GraphicalL0, _core
-from l0precision._options import SampleOptions
+from l0precision._inputs.options import SampleOptions
 
 DEFAULTS = _core.defaults()
 

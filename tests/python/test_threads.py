@@ -8,8 +8,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import l0precision as l0
 from cases import chain
 from l0precision import _core
-from l0precision._parallel import threads_per_task
-from l0precision._threads import thread_count
+from l0precision._bridge.parallel import threads_per_task
+from l0precision._bridge.threads import thread_count
 
 
 def listed():

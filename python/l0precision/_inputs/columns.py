@@ -29,6 +29,7 @@ def types_of(frame: Any) -> list[Any]:
 
 def ordinal_columns(X: MatrixLike) -> list[int]:
     """The positions of the columns whose type says that they are ordered categories."""
+    X = X._meta if is_dask_frame(X) else X
     dtypes = types_of(without_index(X)) if is_frame(X) else []
     return [position for position, dtype in enumerate(dtypes) if _is_ordered(dtype)]
 
@@ -82,6 +83,14 @@ def categories(column: Any) -> Categories | None:
         codes = column.to_physical().cast(int).fill_null(-1).to_numpy()
         return Categories(codes, column.dtype.categories.to_list(), True)
     return None
+
+
+def is_reordered(column: Any) -> bool:
+    """Whether its levels are numbers, and are read in an order that is not theirs."""
+    found = categories(column)
+    if found is None or _own_values(found) is not None:
+        return False
+    return _own_values(found._replace(is_ordered=False)) is not None
 
 
 def _own_values(column: Categories) -> Floats | None:

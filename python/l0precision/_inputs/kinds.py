@@ -42,7 +42,7 @@ def is_frame(matrix: MatrixLike) -> bool:
 
 
 def is_distributed(X: MatrixLike) -> bool:
-    """Whether the rows are Dask's, and must stay there.
+    """Whether the rows are Dask's, and had better stay there.
 
     An array with no more rows than columns is smaller than its own moments, so it is collected.
     """

@@ -1,4 +1,4 @@
-"""What comes with each row of the samples: a weight, covariates and a group."""
+"""What comes with each row of the samples: a weight, covariates, a group and a time."""
 
 from numbers import Number
 from typing import Any
@@ -11,27 +11,50 @@ from .kinds import is_a, is_frame, is_sparse, labels_of, without_index
 from .values import is_missing, real_array
 
 
-def row_arguments(n_rows: int, sample_weight: Any, covariates: Any, groups: Any) -> dict[str, Any]:
+def row_arguments(
+    n_rows: int, sample_weight: Any, covariates: Any, groups: Any, time: Any = None
+) -> dict[str, Any]:
     """Weights (n,), covariates (n, q) and group codes (n,), each None if it was not given."""
     return {
         "sample_weight": None if sample_weight is None else _weights(sample_weight, n_rows),
         "covariates": None if covariates is None else _covariates(covariates, n_rows),
         "groups": None if groups is None else _groups(groups, n_rows),
-    }
+    } | ({} if time is None else {"time": _times(time, n_rows)})
 
 
 def _weights(given: Any, n_rows: int) -> Floats:
     if isinstance(given, Number):
         given = np.full(n_rows, given)
-    columns = _columns(given, "sample_weight", n_rows)
-    if len(columns) != 1:
-        raise ValueError(f"sample_weight has {len(columns)} columns, but it must have one")
-    weights = _finite(_items(columns[0][1]), "sample_weight")
+    weights = _finite(_single(given, "sample_weight", n_rows), "sample_weight")
     for row in np.flatnonzero(weights < 0)[:1]:
         raise ValueError(f"sample_weight is {weights[row]} in row {row}; it must not be negative")
     if not weights.any():
         raise ValueError("every sample_weight is zero; some must be positive")
     return weights
+
+
+def _times(given: Any, n_rows: int) -> Floats:
+    """Numbers as they are; dates and durations in seconds from the first."""
+    items = _single(given, "time", n_rows)
+    try:
+        items = [
+            np.array(x, "datetime64[us]")[()] if isinstance(x, str | np.datetime64) else x
+            for x in items
+        ]
+        items = [x.to_timestamp() if hasattr(x, "to_timestamp") else x for x in items]
+        first = next((x for x in items if not is_missing(x)), 0)
+        if not isinstance(first, Number) or isinstance(first, np.timedelta64):
+            second = np.timedelta64(1, "s")
+            items = [None if is_missing(x) else np.timedelta64(x - first) / second for x in items]
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"time must hold numbers, or dates such as 2024-01-31: {error}") from None
+    return _finite(items, "time")
+
+
+def _single(given: Any, what: str, n_rows: int) -> list[Any]:
+    if len(columns := _columns(given, what, n_rows)) != 1:
+        raise ValueError(f"{what} has {len(columns)} columns, but it must have one")
+    return _items(columns[0][1])
 
 
 def _covariates(given: Any, n_rows: int) -> Floats | None:

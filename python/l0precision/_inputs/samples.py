@@ -1,12 +1,13 @@
 """Tables of samples, one in each row."""
 
-import os
+from typing import Any
 
 import numpy as np
 
-from .._warnings import warn
+from .. import _core
+from .._bridge.warnings import warn
 from .aliases import Floats, MatrixLike, Names
-from .kinds import is_a, is_distributed, is_sparse, unwrapped
+from .kinds import is_a, is_dask_frame, is_distributed, is_sparse, unwrapped
 from .names import comparable, positions
 from .values import as_floats
 
@@ -19,18 +20,18 @@ def as_samples(X: MatrixLike) -> Floats:
 
 def sample_values(X: MatrixLike, what: str = "X") -> Floats:
     """As `as_floats`, and sparse matrices and AnnData too. An entry that is not stored is 0."""
-    if is_distributed(X):
-        raise ValueError(
-            f"this needs the rows of {what}, which Dask holds; call .compute() on as many as fit "
-            "in memory, or use GraphicalL0 or path_samples, which need only moments"
-        )
     X = unwrapped(X)
-    if is_a(X, "dask.array", "Array"):
+    if is_distributed(X):
+        X = _collected(X, what)
+    elif is_a(X, "dask.array", "Array"):
         X = X.compute()
     elif is_a(X, "anndata.abc", "CSRDataset", "CSCDataset"):
         X = X.to_memory()
     if is_sparse(X):
-        _require_room(X.shape, what)
+        cure = "or pass dask.array.from_array(X, chunks=(10_000, -1)), which is read block by block"
+        _require_room(
+            X.shape, f"{what} is sparse with shape {X.shape}, and working on it densely", cure
+        )
         X = X.astype(np.result_type(X.dtype, float), copy=False).toarray()
     return as_floats(X, what)
 
@@ -60,15 +61,26 @@ def warn_if_covariance(samples: Floats) -> None:
             warn([("data", text)])
 
 
-def _require_room(shape: tuple[int, ...], what: str) -> None:
-    """Unix grants more memory than it has, and kills the process that then fills it."""
-    if not hasattr(os, "sysconf"):
-        return
-    # The dense table, and the core's standardised copy.
-    needed = 2 * 8 * np.prod(shape, dtype=float)
-    if needed > (held := os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")):
-        raise MemoryError(
-            f"{what} is sparse with shape {shape}, and working on it densely needs "
-            f"{needed / 2**30:.1f} GiB of this machine's {held / 2**30:.1f}; keep fewer columns, "
-            "or pass dask.array.from_array(X, chunks=(10_000, -1)), which is read block by block"
-        )
+def _collected(X: Any, what: str) -> Any:
+    if not is_dask_frame(X) and np.isnan(X.shape).any():
+        X = X.copy().compute_chunk_sizes()
+    shape = len(X), X.shape[1]
+    cure = "only plain fits and paths of complete rows do without them"
+    _require_room(shape, f"this needs the rows of {what} from Dask, which", cure)
+    warn(
+        [
+            (
+                "data",
+                f"collected all {shape[0]} rows of {what} from Dask, since {cure}",
+            )
+        ]
+    )
+    return X.compute()
+
+
+def _require_room(shape: tuple[int, ...], what: str, cure: str) -> None:
+    try:
+        # The dense table, and the core's standardised copy.
+        _core.require_memory(what, 2 * float(np.prod(shape, dtype=float)))
+    except MemoryError as error:
+        raise MemoryError(f"{error}; {cure}") from None

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from .. import _core
 from .aliases import Entries, Floats, Integers, MatrixLike, Names
 from .kinds import is_frame, is_sparse, labels_of
 from .names import comparable, distinct, positions, respelled
@@ -78,3 +79,23 @@ def _asymmetric_pairs(rows: MatrixLike, diagonal: Floats) -> Integers:
     smaller = np.minimum(*(np.abs(np.ravel(rows[a, b])) for a, b in [(i, j), (j, i)]))
     is_apart = np.abs(gaps.data) > _ROUNDING * np.maximum(roots[i] * roots[j], smaller)
     return np.column_stack([i[is_apart], j[is_apart]])
+
+
+def as_sparse(matrix: MatrixLike, what: str, names: Names = None) -> Entries:
+    """A square, symmetric, finite matrix, dense or sparse, without stored zeros."""
+    from scipy.sparse import csr_array
+
+    rows = csr_array(matrix if is_sparse(matrix) else in_order(matrix, names, what))
+    if not np.isfinite(rows.data).all():
+        raise ValueError(f"{what} holds NaN or infinity, but it must be finite")
+    diagonal, pairs, values = as_symmetric(rows, what)
+    return diagonal, pairs[values != 0], values[values != 0]
+
+
+def log_det(entries: Entries, what: str) -> float:
+    try:
+        return _core.log_det(entries)
+    except ValueError:
+        raise ValueError(
+            f"{what} is not positive definite; its eigenvalues must be positive"
+        ) from None

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._bridge.warnings import warn
 from .aliases import Floats, MatrixLike
-from .columns import column_of, numbers, types_of
+from .columns import column_of, is_reordered, numbers, types_of
 from .kinds import is_a, is_dask_frame, is_frame, is_polars, is_sparse, labels_of, without_index
 
 
@@ -77,6 +78,12 @@ def _frame_values(frame: Any, what: str) -> Any:
             values[:, position] = numbers(column_of(frame, position))
         except (TypeError, ValueError) as error:
             raise ValueError(f"column {label!r} of {what} {_fault(dtype, error)}") from None
+        if is_reordered(column_of(frame, position)):
+            text = (
+                f"the categories of column {label!r} of {what} are numbers that do not rise, and "
+                "were read in their given order; to read them by value, convert it to numbers"
+            )
+            warn([("data", text)])
     return values
 
 

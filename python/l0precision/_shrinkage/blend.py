@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._fit import Fit
+from .._bridge.parallel import runner
+from .._bridge.warnings import CATEGORIES
 from .._inputs import Floats
-from .._parallel import runner
-from .._warnings import CATEGORIES
+from .._results.fit import Fit
 from .imputation import best_rung, impute
 from .splits import Split
 from .standard import Standard, standardise

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base import Estimator
-from .._fit import Fit
+from .._bridge.stored import public
+from .._bridge.threads import thread_count
+from .._bridge.warnings import Notice, warn
+from .._estimators.base import Estimator
+from .._estimators.routing import RoutesGroups
 from .._inputs import Floats, MatrixLike, Names, names_of, row_arguments
-from .._routing import RoutesGroups
-from .._stored import public
-from .._threads import thread_count
-from .._warnings import Notice, warn
+from .._results.fit import Fit
 from .blend import Blend, fit_blend
-from .gaps import Gaps, invert
+from .gaps import complete, invert
 from .limits import check_memory, check_scales, check_values, label
 from .splits import make_splits
 from .standard import standardise
@@ -172,11 +172,10 @@ def _with_constants(
 
 
 def _log_densities(precision: Floats, location: Floats, log_det: float, samples: Floats) -> Floats:
-    gaps = Gaps(samples)
-    done = gaps.complete(samples - location, precision)
-    constants = np.count_nonzero(~gaps.is_missing, axis=1) * np.log(2 * np.pi)
+    done = complete(samples - location, precision)
+    constants = np.count_nonzero(~np.isnan(samples), axis=1) * np.log(2 * np.pi)
     return np.asarray(-(done.distances + log_det + done.log_dets + constants) / 2)
 
 
 def _distances(precision: Floats, location: Floats, samples: Floats) -> Floats:
-    return Gaps(samples).complete(samples - location, precision).distances
+    return complete(samples - location, precision).distances

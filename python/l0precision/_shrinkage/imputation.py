@@ -9,9 +9,10 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._inputs import Floats
-from .gaps import Gaps, invert
+from .gaps import complete, invert
 
 _LADDER = 0.5 / 3.0 ** np.arange(12)
 # EM leaves a rung when the deviance of a value falls by less than this, or after so many steps.
@@ -25,7 +26,7 @@ class Moments(NamedTuple):
     rows: Floats
     mean: Floats
     uncertainty: Floats | float
-    gaps: Gaps
+    is_missing: NDArray[np.bool_]
 
     def covariance(self, row_weights: Floats | None = None) -> Floats:
         rows = self.rows if row_weights is None else self.rows * np.sqrt(row_weights)[:, None]
@@ -34,17 +35,16 @@ class Moments(NamedTuple):
 
 def impute(rows: Floats, assume_centered: bool, rung: int) -> Moments:
     """`rows` are standardised."""
-    gaps = Gaps(rows)
-    if not gaps:
-        return Moments(rows, np.zeros(rows.shape[1]), 0.0, gaps)
-    return next(islice(_descend(rows, gaps, assume_centered), rung, None))[0]
+    if not (is_missing := np.isnan(rows)).any():
+        return Moments(rows, np.zeros(rows.shape[1]), 0.0, is_missing)
+    return next(islice(_descend(rows, assume_centered), rung, None))[0]
 
 
 def best_rung(train: Floats, test: Floats, assume_centered: bool) -> int:
-    gaps, least = Gaps(test), np.inf
-    for rung, (moments, shrunk) in enumerate(_descend(train, Gaps(train), assume_centered)):
+    least = np.inf
+    for rung, (moments, shrunk) in enumerate(_descend(train, assume_centered)):
         precision, log_det = invert(shrunk)
-        deviance = gaps.complete(test - moments.mean, precision).deviance(log_det, len(test))
+        deviance = complete(test - moments.mean, precision).deviance(log_det, len(test))
         if deviance > least - _LEAST_GAIN * test.size:
             return rung - int(deviance > least)
         least = deviance
@@ -57,18 +57,18 @@ def toward_diagonal(covariance: Floats, share: float) -> Floats:
     return shrunk
 
 
-def _descend(rows: Floats, gaps: Gaps, assume_centered: bool) -> Iterator[tuple[Moments, Floats]]:
+def _descend(rows: Floats, assume_centered: bool) -> Iterator[tuple[Moments, Floats]]:
     """The moments at each rung, and the shrunk covariance matrix that they give."""
     mean, covariance = np.zeros(rows.shape[1]), np.eye(rows.shape[1])
     for share in _LADDER:
         last = np.inf
         for _ in range(_MOST_STEPS):
             precision, log_det = invert(toward_diagonal(covariance, share))
-            done = gaps.complete(rows - mean, precision)
+            done = complete(rows - mean, precision)
             shift = np.zeros_like(mean) if assume_centered else done.rows.mean(axis=0)
             mean = mean + shift
             uncertainty = 0.0 if done.uncertainty is None else done.uncertainty
-            moments = Moments(done.rows - shift, mean, uncertainty, gaps)
+            moments = Moments(done.rows - shift, mean, uncertainty, np.isnan(rows))
             covariance, deviance = moments.covariance(), done.deviance(log_det, len(rows))
             if deviance > last - _LEAST_GAIN * rows.size:
                 break

@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from sklearn.model_selection import GroupKFold, check_cv
 
-from .._arguments import check_count
+from .. import _core
+from .._bridge.arguments import check_count
 from .._inputs import Floats, Integers, row_arguments
 
 Split: TypeAlias = tuple[Integers, Integers]
@@ -31,7 +32,7 @@ def make_splits(cv: Any, samples: Floats, standard: Floats, y: Any, groups: Any)
             raise ValueError("groups has one label only, so no group can be held out; leave it out")
         cv = GroupKFold(cv or min(_FOLDS, n_groups))
     if cv is None:
-        return _dealt_runs(n, standard.shape[1], _RUN * _memory(standard))
+        return _dealt_runs(n, standard.shape[1], _RUN * _persistence(standard))
     rows = np.arange(n)
     try:
         splits = [(rows[a], rows[b]) for a, b in check_cv(cv).split(samples, y, groups)]
@@ -53,9 +54,7 @@ def _dealt_runs(n: int, p: int, length: float) -> list[Split]:
     return [(np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(n_folds)]
 
 
-def _memory(rows: Floats) -> float:
+def _persistence(rows: Floats) -> float:
     """How many rows are worth one independent row: Bartlett's factor, were each column AR(1)."""
-    centred = np.nan_to_num(rows - np.nanmean(rows, axis=0))
-    squares = np.maximum(np.einsum("ij,ij->j", centred, centred), np.finfo(float).tiny)
-    carried = np.mean((np.einsum("ij,ij->j", centred[1:], centred[:-1]) / squares) ** 2)
+    carried = np.sum(_core.autocorrelations(rows)[:1] ** 2) / rows.shape[1]
     return float((1 + carried) / (1 - carried))

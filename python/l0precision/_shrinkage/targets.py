@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh
 
-from .._fit import Fit
 from .._inputs import Floats
-from .._solve import solve, solve_l1
+from .._results.fit import Fit
+from .._solvers.solve import solve, solve_l1
 from .gaps import invert
 from .imputation import Moments, toward_diagonal
 
@@ -68,7 +68,7 @@ def make_targets(
     )
     loadings = _loadings(scatter, n)
     common = loadings @ loadings.T
-    deviations = np.abs(moments.rows).mean(axis=0, where=~moments.gaps.is_missing)
+    deviations = np.abs(moments.rows).mean(axis=0, where=~moments.is_missing)
     targets = Targets(
         sample=sample,
         graph=graph.covariance / units,
@@ -85,7 +85,7 @@ def make_targets(
 def _student_scatter(moments: Moments, sample: Floats) -> Floats:
     """Rows that lie far from a fit to the others count for less, if the tails are heavy."""
     n, p = moments.rows.shape
-    sizes = p - moments.gaps.is_missing.sum(axis=1)
+    sizes = p - moments.is_missing.sum(axis=1)
     share, weights, scatter = p / (p + 2 * n), np.ones(n), sample
     for _ in range(_STUDENT_ROUNDS):
         precision = invert(toward_diagonal(scatter, share))[0]
@@ -103,9 +103,9 @@ def _student_scatter(moments: Moments, sample: Floats) -> Floats:
 
 def _prices(moments: Moments) -> Floats | None:
     """An edge costs more where fewer rows have both of its ends."""
-    if not moments.gaps:
+    if not moments.is_missing.any():
         return None
-    is_seen = (~moments.gaps.is_missing).astype(float)
+    is_seen = (~moments.is_missing).astype(float)
     return np.asarray(len(is_seen) / np.maximum(is_seen.T @ is_seen, 1))
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._inputs import Floats
-from .gaps import Gaps, invert
+from .gaps import complete, invert
 from .targets import Targets
 
 
@@ -49,12 +49,12 @@ class Fold:
         if len(rows) > rows.shape[1] and not np.isnan(rows).any():
             # Fewer rows with the same sums of products.
             rows = np.asarray(np.linalg.qr(rows, mode="r"))
-        self._rows, self._gaps = rows, Gaps(rows)
+        self._rows = rows
 
     def expand(self, weights: Floats) -> tuple[float, Floats, Floats]:
         """The deviance of the held-out rows, with its gradient and curvature in the weights."""
         precision, log_det = invert(self.targets.blend(weights))
-        done = self._gaps.complete(self._rows, precision)
+        done = complete(self._rows, precision)
         slope = self.n_rows * precision - done.gradients.T @ done.gradients
         if done.uncertainty is not None:
             slope -= precision @ done.uncertainty @ precision

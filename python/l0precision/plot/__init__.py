@@ -2,7 +2,7 @@
 returns it; those with several panels take and return a list. They need the `plot` extra.
 """
 
-from .._fit import optional
+from .._results.fit import optional
 
 optional("matplotlib")
 

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from .._arguments import check_count
-from .._bootstrap import Bootstrap
-from .._case_dropping import CaseDropping
-from .._centrality import MEASURES, Measures, check_measures
-from .._centrality import centrality as centrality_of
-from .._fit import Fitted
+from .._bridge.arguments import check_count
+from .._centrality.measures import MEASURES, Measures, check_measures
+from .._centrality.measures import centrality as centrality_of
+from .._resampling.bootstrap import Bootstrap
+from .._resampling.case_dropping import CaseDropping
+from .._results.fit import Fitted
 from ._style import NEUTRAL, POSITIVE, axes, check_panels, group_styles, labels_of
 
 

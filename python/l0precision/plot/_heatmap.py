@@ -9,8 +9,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
-from .._fit import Fitted, fit_of
 from .._inputs import Floats, Integers
+from .._results.fit import Fitted, fit_of
 from ._style import NEGATIVE, NEUTRAL, POSITIVE, Groups, axes, labels_of, members
 
 _COLOURS = LinearSegmentedColormap.from_list(

@@ -9,8 +9,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.textpath import text_to_path
 from scipy.spatial import KDTree
 
-from .._fit import optional
 from .._inputs import Floats, Integers
+from .._results.fit import optional
 
 # Up to this many nodes, each can have a name and room of its own.
 SMALL = 60

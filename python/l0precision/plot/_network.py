@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._fit import Fit, Fitted, fit_of
 from .._inputs import Floats, positions
+from .._results.fit import Fit, Fitted, fit_of
 from ._drawing import Drawing, Edges, Labels
 from ._layout import arrange
 from ._legend import add_legend, fit_legend

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._arguments import check_count
-from .._bootstrap import Bootstrap
-from .._path import Path
+from .._bridge.arguments import check_count
+from .._resampling.bootstrap import Bootstrap
+from .._solvers.path import Path
 from ._style import NEGATIVE, NEUTRAL, POSITIVE, axes, labels_of
 
 

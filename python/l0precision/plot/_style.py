@@ -9,8 +9,8 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._fit import Fit
 from .._inputs import Integers
+from .._results.fit import Fit
 
 POSITIVE, NEGATIVE, NEUTRAL = "#0072B2", "#D55E00", "#555555"
 _GROUP_COLOURS = (

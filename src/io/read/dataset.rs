@@ -24,6 +24,7 @@ pub(crate) struct Dataset {
     pub covariates: Option<Array2<f64>>,
     /// Each sample's group, from 0 in order of appearance.
     pub groups: Option<Vec<usize>>,
+    pub time: Option<Vec<f64>>,
     pub sample_weight: Option<Vec<f64>>,
     format: String,
 }
@@ -53,7 +54,7 @@ impl Dataset {
         let is_covariance = holds_covariance(&table, &options)?;
         if is_covariance && !options.design_lists().is_empty() {
             refuse!(
-                "--covariates, --groups and --sample-weight need samples, but this is a matrix; \
+                "--covariates, --groups, --time and --sample-weight need samples, but this is a matrix; \
                  leave them out, or use --input data"
             );
         } else if is_covariance {
@@ -70,6 +71,7 @@ impl Dataset {
         };
         if !is_covariance && !options.transpose && options.input == Content::Auto {
             orientation::hint(&table, notes);
+            design.hint(n, notes);
         }
         Ok(Self {
             is_covariance,
@@ -78,6 +80,7 @@ impl Dataset {
             n_samples,
             covariates: design.covariates(n)?,
             groups: design.groups(n)?,
+            time: design.times(n)?,
             sample_weight: design.weights(n)?,
             format: table.format.clone(),
             values: if is_covariance {
@@ -178,7 +181,7 @@ fn count_samples(
     let shape = format!("{} of {}", count(n, "sample"), count(chosen.len(), "variable"));
     let is_nearly_square = is_detected && n.abs_diff(chosen.len()) <= square::MOST_EXTRA;
     match options.n_samples {
-        Some(given) if given > n as f64 => refuse!(
+        Some(given) if given > n as f64 && options.sample_weight.is_none() => refuse!(
             "-n {given} is more than the number of rows: this reads as {shape}, not as a square \
              matrix; for samples, give their effective number or leave -n out"
         ),

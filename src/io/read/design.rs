@@ -1,12 +1,14 @@
-//! The columns that describe the rows and are not variables: covariates, groups and weights.
+//! The columns that describe the rows and are not variables: covariates, groups, times and weights.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 use ndarray::{Array2, s};
 
-use super::error::{Result, count, excerpt, refuse};
+use super::error::{Notes, Result, count, excerpt, refuse};
 use super::memory::zeros;
 use super::options::ReadOptions;
+use super::roles::Column;
 use super::select::{Directory, unique_names};
 use super::table::{IDS, Role, Table};
 
@@ -24,6 +26,7 @@ pub(super) struct Design<'a> {
     names: &'a [String],
     covariates: Vec<usize>,
     groups: Option<usize>,
+    time: Option<usize>,
     weight: Option<usize>,
 }
 
@@ -42,12 +45,19 @@ impl<'a> Design<'a> {
             names,
             covariates: directory.resolve("--covariates", &options.covariates)?,
             groups: one("--groups", &options.groups)?,
+            time: one("--time", &options.time)?,
             weight: one("--sample-weight", &options.sample_weight)?,
         })
     }
 
     pub fn columns(&self) -> Vec<usize> {
-        self.covariates.iter().chain(&self.groups).chain(&self.weight).copied().collect()
+        self.covariates
+            .iter()
+            .chain(&self.groups)
+            .chain(&self.time)
+            .chain(&self.weight)
+            .copied()
+            .collect()
     }
 
     /// Of the first `n` rows. Categories become indicators of all but the first.
@@ -81,6 +91,59 @@ impl<'a> Design<'a> {
 
     pub fn groups(&self, n: usize) -> Result<Option<Vec<usize>>> {
         self.groups.map(|j| self.codes("--groups", j, n)).transpose()
+    }
+
+    /// Numbers as they are, and dates in seconds.
+    pub fn times(&self, n: usize) -> Result<Option<Vec<f64>>> {
+        let Some(j) = self.time else { return Ok(None) };
+        let cells =
+            self.table.labels.get(&j).filter(|_| matches!(self.table.roles[j], Role::Text(_)));
+        let Some(cells) = cells else { return self.numbers("--time", j, n).map(Some) };
+        self.require_complete("--time", j, cells[..n].iter().map(String::is_empty))?;
+        let read = |cell: &String| match seconds(cell) {
+            Some(seconds) => Ok(Some(seconds)),
+            None => refuse!(
+                "--time: {} is neither a number nor a date like 2024-01-31 08:30; write it so",
+                excerpt(cell)
+            ),
+        };
+        cells[..n].iter().map(read).collect()
+    }
+
+    /// Notes a column of IDs that repeat, if nothing was said about groups.
+    pub fn hint(&self, n: usize, notes: &mut Notes) {
+        let (table, taken) = (self.table, self.columns());
+        let n_distinct = |j: usize| {
+            let column = Column {
+                name: Some(&self.names[j]),
+                values: table.values.slice(s![..n, j]),
+                is_first: false,
+            };
+            let names = table
+                .row_names
+                .as_ref()
+                .filter(|_| table.roles.iter().position(Role::is_label) == Some(j));
+            match table.roles[j] {
+                Role::Identifier(IDS) => {
+                    Some(column.values.iter().map(|x| x.to_bits()).collect::<HashSet<_>>().len())
+                }
+                Role::Text(_) if column.is_named_as_id() => {
+                    Some(names?.iter().collect::<HashSet<_>>().len())
+                }
+                _ => None,
+            }
+        };
+        let mut others =
+            (0..self.names.len()).filter(|j| self.groups.is_none() && !taken.contains(j));
+        if let Some((j, distinct)) =
+            others.find_map(|j| Some((j, n_distinct(j).filter(|&own| own > 1 && 2 * own <= n)?)))
+        {
+            let name = excerpt(&self.names[j]);
+            notes.push(format!(
+                "{name} has only {distinct} values in {n} rows; if they are subjects, give --groups {name}, \
+                 or the differences between them will come out as edges"
+            ));
+        }
     }
 
     pub fn weights(&self, n: usize) -> Result<Option<Vec<f64>>> {
@@ -140,4 +203,22 @@ impl<'a> Design<'a> {
         }
         Ok(())
     }
+}
+
+/// Only dates that start with the year, since the others do not say which number is the month.
+fn seconds(cell: &str) -> Option<f64> {
+    let text = cell.replacen('T', " ", 1).replace('/', "-");
+    let local = ["%F %T%.f", "%F %R"]
+        .iter()
+        .find_map(|form| NaiveDateTime::parse_from_str(&text, form).ok());
+    let day = [text.clone(), format!("{text}-01")]
+        .iter()
+        .find_map(|day| NaiveDate::parse_from_str(day, "%F").ok());
+    let local = local.or(day.map(|day| day.and_time(NaiveTime::MIN))).map(|time| time.and_utc());
+    let time =
+        local.or(DateTime::parse_from_str(&text, "%F %T%.f%#z").ok().map(|time| time.to_utc()))?;
+    text.get(..4)?
+        .bytes()
+        .all(|byte| byte.is_ascii_digit())
+        .then(|| time.timestamp_micros() as f64 / 1e6)
 }

@@ -64,6 +64,9 @@ pub(crate) struct ReadOptions {
     /// The column that labels the rows of one subject or run
     #[arg(long, value_name = "COLUMN")]
     pub groups: Option<String>,
+    /// The column that holds each row's time, as numbers or as dates like 2024-01-31 08:30
+    #[arg(long, value_name = "COLUMN")]
+    pub time: Option<String>,
     /// The column that holds each row's weight
     #[arg(long, value_name = "COLUMN")]
     pub sample_weight: Option<String>,
@@ -103,8 +106,14 @@ pub(crate) struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// The lists that name columns about the rows: covariates, groups and weights.
+    /// The lists that name columns about the rows: covariates, groups, times and weights.
     pub(super) fn design_lists(&self) -> Vec<String> {
-        self.covariates.iter().chain(&self.groups).chain(&self.sample_weight).cloned().collect()
+        self.covariates
+            .iter()
+            .chain(&self.groups)
+            .chain(&self.time)
+            .chain(&self.sample_weight)
+            .cloned()
+            .collect()
     }
 }

@@ -156,8 +156,9 @@ fn write_cell(text: &mut String, cell: &Data, has_commas: bool) {
         Data::Float(x) if has_commas && x.fract() != 0.0 => text.write_str(&unmarked(*x)),
         Data::Float(_) | Data::Int(_) | Data::Bool(_) | Data::Error(_) => write!(text, "{cell}"),
         Data::DateTime(time) => {
-            let (year, month, day, hour, minute, ..) = time.to_ymd_hms_milli();
-            write!(text, "{year}-{month:02}-{day:02} {hour:02}:{minute:02}")
+            let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
+            let second = if second == 0 { String::new() } else { format!(":{second:02}") };
+            write!(text, "{year}-{month:02}-{day:02} {hour:02}:{minute:02}{second}")
         }
         _ => {
             let words = cell.to_string().replace(['\n', '\r'], " ").replace('"', "\"\"");

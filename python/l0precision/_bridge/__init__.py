@@ -1,0 +1,1 @@
+"""What every other room needs of the core and of Python: warnings, threads, workers, pickles."""

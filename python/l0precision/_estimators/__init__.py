@@ -1,0 +1,1 @@
+"""The estimators that follow scikit-learn's conventions."""

@@ -1,0 +1,1 @@
+"""Many fits to parts of one table, all on the plan of the whole."""

@@ -1,0 +1,1 @@
+"""The functions that call the core once. Nothing here imports scikit-learn."""

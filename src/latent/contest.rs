@@ -1,0 +1,45 @@
+//! Whether factors beat the graph alone. Against a tree, any dense cluster of edges looks like one.
+
+use super::factors::Keep;
+use super::turns::Turns;
+use crate::moments::{Moments, spread};
+use crate::problem::{Goal, Problem};
+use crate::{Error, Monitor, Settings};
+
+/// The columns on which the two are compared, and the solves that factors get to settle in.
+const COMPARED: usize = 500;
+const ROUNDS: usize = 4;
+/// A factor and a clique are the same thing among few variables, unless a graph is left beside it.
+/// The charge doubles where that graph has this many parameters.
+const SMALL_GRAPH: f64 = 35.0;
+
+/// The first factor, or all `count` on average, must lower the extended BIC by more than `log n +
+/// log p` for each loading. With few rows a graph cannot stand in for a factor, and the second term fades.
+pub(crate) fn beat_the_graph(
+    moments: &Moments,
+    count: usize,
+    monitor: &Monitor,
+) -> Result<bool, Error> {
+    let settings = Settings { monitor: Monitor::silent(monitor), ..Settings::default() };
+    let problem = Problem::new(moments.part(&spread(COMPARED, moments.scale.len())), &settings)?;
+    let turns = Turns { problem: &problem, rows: None, offsets: &[], goal: Goal::Graph };
+    let (n, p) =
+        (problem.moments.n_samples.ok_or(Error::PenaltyUnknown)?, moments.scale.len() as f64);
+    let blank = turns.blank(Keep::Exactly(0))?;
+    let alone = turns.trial(&blank, 0, ROUNDS)?.0;
+    let wins = |count: usize| {
+        let (objective, state) = turns.trial(&blank, count, ROUNDS)?;
+        // The objective has charged `log n` already.
+        let gain = n * (alone - objective) / (count * problem.size()) as f64 + n.ln();
+        let surcharge = (SMALL_GRAPH / (p + state.x.upper.len() as f64)).powi(2);
+        if std::env::var("L0DEBUG").is_ok() {
+            eprintln!(
+                "k {count} gain {gain:.1} charge {:.1} x {:.2}",
+                n.ln() + p.ln() * n / (n + p),
+                1.0 + surcharge
+            );
+        }
+        Ok::<_, Error>(gain > (n.ln() + p.ln() * n / (n + p)) * (1.0 + surcharge))
+    };
+    Ok(wins(1)? || (count > 1 && wins(count)?))
+}
