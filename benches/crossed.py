@@ -24,11 +24,23 @@ KINDS = {
     "counts": lambda z: poisson.ppf(norm.cdf(np.clip(z, -6, 6)), 1.5),
     "half_zero": lambda z: np.maximum(z, 0) ** 2,
 }
-COMPLICATIONS = ("none", "idle_covariate", "covariate", "idle_batches", "batches", "subjects",
-                 "weights", "missing", "missing_and_covariate", "autocorrelation")
+COMPLICATIONS = (
+    "none",
+    "idle_covariate",
+    "covariate",
+    "idle_batches",
+    "batches",
+    "subjects",
+    "weights",
+    "missing",
+    "missing_and_covariate",
+    "autocorrelation",
+)
 
 
-def crossed(kind: str, complication: str, p: int, n: int, seed: int = 0, graph: str | None = "chain"):
+def crossed(
+    kind: str, complication: str, p: int, n: int, seed: int = 0, graph: str | None = "chain"
+):
     rng = np.random.default_rng([seed, 2])
     if graph:
         z, precision = problem(graph, p, n, seed)
@@ -60,15 +72,42 @@ def wrong_cells(shapes=((30, 800), (150, 100)), seed=0, graph="chain"):
     table, and 0.15 more where the complication leaves fewer effective rows.
     """
     for p, n in shapes:
-        chance = l0.GraphicalL0().fit(crossed("gaussian", "none", p, n, seed, None)[0]).result_.expected_false_edges
+        chance = (
+            l0.GraphicalL0()
+            .fit(crossed("gaussian", "none", p, n, seed, None)[0])
+            .result_.expected_false_edges
+        )
         for kind in KINDS:
             x, _, truth = crossed(kind, "none", p, n, seed, graph)
-            easy = l0.metrics.f1_score(truth, l0.GraphicalL0(correlation="nonparanormal").fit(x).sparse_precision_)
+            easy = l0.metrics.f1_score(
+                truth, l0.GraphicalL0(correlation="nonparanormal").fit(x).sparse_precision_
+            )
             for complication in COMPLICATIONS:
                 x, keywords, _ = crossed(kind, complication, p, n, seed, None)
                 false = len(l0.GraphicalL0.auto().fit(x, **keywords).edges_)
                 x, keywords, truth = crossed(kind, complication, p, n, seed, graph)
-                score = l0.metrics.f1_score(truth, l0.GraphicalL0.auto().fit(x, **keywords).sparse_precision_)
+                score = l0.metrics.f1_score(
+                    truth, l0.GraphicalL0.auto().fit(x, **keywords).sparse_precision_
+                )
                 is_costly = complication not in ("none", "idle_covariate", "idle_batches")
-                if false > 3 + 2 * chance or score < easy - (0.2 if p > n else 0.1) - 0.15 * is_costly:
-                    yield f"{n} x {p}, {kind}, {complication}: {false} edges on the null; F
+                if (
+                    false > 3 + 2 * chance
+                    or score < easy - (0.2 if p > n else 0.1) - 0.15 * is_costly
+                ):
+                    cell = f"{n} x {p}, {kind}, {complication}"
+                    yield f"{cell}: {false} edges on the null; F1 {score:.2f} against {easy:.2f}"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=1, help="for each of the three kinds of graph")
+    parser.add_argument("--shape", type=int, nargs=2, action="append", metavar=("P", "N"))
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    logging.disable()
+    shapes = arguments.shape or [(30, 800), (150, 100)]
+    for graph in ("chain", "random", "scale_free"):
+        for seed in range(arguments.seeds):
+            wrong = list(wrong_cells(shapes, seed, graph))
+            total = len(shapes) * len(KINDS) * len(COMPLICATIONS)
+            print(f"{graph}, seed {seed}: {len(wrong)} of {total} wrong", *wrong, sep="\n  ")

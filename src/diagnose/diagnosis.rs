@@ -101,12 +101,19 @@ impl Diagnosis {
             self.has_ties.then(|| Survey::new(&table, false, Scope::THOROUGH)).transpose()?;
         let n_odd = n_odd.map(|survey| n_far_from_normal(&table, &survey));
         let routes = |order: Count| -> Result<Routes, Error> {
-            let values = Route::of(&table, order, !self.has_ties, settings)?;
+            let values = Route::of(&table, order, !self.has_ties, false, settings)?;
             let values = Route { n_odd: n_odd.unwrap_or(values.n_odd), ..values };
             let is_wanted =
                 self.has_ties || values.n_odd > 0 || settings.correlation != Correlation::Auto;
-            let scores =
-                || Route::of(&after(&table, Step::NormalScores)?, order, !self.has_ties, settings);
+            let scores = || {
+                Route::of(
+                    &after(&table, Step::NormalScores)?,
+                    order,
+                    !self.has_ties,
+                    values.evidence[0] > 0.0,
+                    settings,
+                )
+            };
             Ok((values, (may_rank_first && is_wanted).then(scores).transpose()?))
         };
         let (values, scores) = routes(settings.ar_order)?;

@@ -34,16 +34,17 @@ pub(crate) struct Route {
 
 impl Route {
     /// After the regression, and an autoregression of this order. Its result `may_be_ranked`.
-    /// Evidence is only needed, and measured, where `Auto` has a remedy to judge.
+    /// Evidence is measured only where `Auto` has a remedy to judge, or this is the rival of such a route.
     pub(super) fn of(
         start: &Table,
         order: Count,
         may_be_ranked: bool,
+        is_rival: bool,
         settings: &Settings,
     ) -> Result<Self, Error> {
         let mut table = start.try_clone()?;
         treat(&mut table, &[Step::Regression], settings)?;
-        let is_rival = order != settings.ar_order;
+        let is_unfiltered = order != settings.ar_order;
         let (order, predicted) =
             if let Count::Fixed(order) = order { (order, 0.0) } else { best_order(&table) };
         if order > 0 {
@@ -56,19 +57,11 @@ impl Route {
         let tails =
             [survey.heavy_tails(), ranked.transpose()?.as_ref().unwrap_or(&survey).heavy_tails()];
         let unevenness = if table.n_fitted > 0 { unevenness(&table, start) } else { f64::INFINITY };
-        let is_compared = is_rival || (order > 0 && settings.ar_order == Count::Auto);
-        let is_compared = is_compared
+        let is_judged = (order > 0 && settings.ar_order == Count::Auto)
             || (n_odd > 0 && may_be_ranked && settings.correlation == Correlation::Auto);
-        let evidence = if is_compared {
-            evidence(table, is_rival || order > 0, may_be_ranked, settings)?
-        } else {
-            [0.0; 2]
-        };
-        if std::env::var("L0DEBUG").is_ok() {
-            eprintln!(
-                "order {order} odd {n_odd} evidence {evidence:.0?} uneven {unevenness:.3} tails {tails:.2?}"
-            );
-        }
+        let evidence = (is_judged || is_rival || is_unfiltered)
+            .then(|| evidence(table, is_unfiltered || order > 0, may_be_ranked, settings));
+        let evidence = evidence.transpose()?.unwrap_or_default();
         Ok(Self { order, predicted, n_odd, unevenness, tails, evidence })
     }
 

@@ -12,9 +12,12 @@ const ROUNDS: usize = 4;
 /// A factor and a clique are the same thing among few variables, unless a graph is left beside it.
 /// The charge doubles where that graph has this many parameters.
 const SMALL_GRAPH: f64 = 35.0;
+/// Factors with less of the variance are charged less: the edges that they swallow go as its square.
+const LARGE_SHARE: f64 = 0.1;
 
 /// The first factor, or all `count` on average, must lower the extended BIC by more than `log n +
-/// log p` for each loading. With few rows a graph cannot stand in for a factor, and the second term fades.
+/// log p` for each loading. The second term is for the edges that a factor may swallow. It fades with
+/// few rows, where a graph cannot stand in for a factor.
 pub(crate) fn beat_the_graph(
     moments: &Moments,
     count: usize,
@@ -31,15 +34,9 @@ pub(crate) fn beat_the_graph(
         let (objective, state) = turns.trial(&blank, count, ROUNDS)?;
         // The objective has charged `log n` already.
         let gain = n * (alone - objective) / (count * problem.size()) as f64 + n.ln();
+        let swallows = n / (n + p) * (state.share() / LARGE_SHARE).min(1.0).powi(2);
         let surcharge = (SMALL_GRAPH / (p + state.x.upper.len() as f64)).powi(2);
-        if std::env::var("L0DEBUG").is_ok() {
-            eprintln!(
-                "k {count} gain {gain:.1} charge {:.1} x {:.2}",
-                n.ln() + p.ln() * n / (n + p),
-                1.0 + surcharge
-            );
-        }
-        Ok::<_, Error>(gain > (n.ln() + p.ln() * n / (n + p)) * (1.0 + surcharge))
+        Ok::<_, Error>(gain > (n.ln() + swallows * p.ln()) * (1.0 + surcharge))
     };
     Ok(wins(1)? || (count > 1 && wins(count)?))
 }

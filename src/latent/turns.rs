@@ -48,6 +48,14 @@ pub(crate) struct State {
     loss: f64,
 }
 
+impl State {
+    /// Of the variance, that the factors carry.
+    pub fn share(&self) -> f64 {
+        let p = self.x.size();
+        self.factors.loadings(&vec![1.0; p]).iter().map(|b| b * b).sum::<f64>() / p as f64
+    }
+}
+
 impl Turns<'_> {
     /// Takes the turns with the tree. `None` if there is nothing to model.
     pub fn start(&self, keep: Keep) -> Result<Option<State>, Error> {

@@ -112,18 +112,8 @@ fn describe(
     let loadings = state
         .map_or_else(|| Array2::zeros((0, 0)), |state| state.factors.loadings(&state.whole.scale));
     let count = loadings.ncols();
-    if let Some(State { whole, .. }) =
-        state.filter(|_| count > 0 && plan.factors == Keep::Candidates)
-    {
-        let shares = loadings
-            .rows()
-            .into_iter()
-            .zip(&whole.scale)
-            .map(|(b, scale)| b.dot(&b) / (scale * scale));
-        let (share, plural) = (
-            percent(shares.sum::<f64>() / whole.scale.len() as f64),
-            if count == 1 { "" } else { "s" },
-        );
+    if let Some(state) = state.filter(|_| count > 0 && plan.factors == Keep::Candidates) {
+        let (share, plural) = (percent(state.share()), if count == 1 { "" } else { "s" });
         plan.choices.push(format!("{count} hidden factor{plural}, with {share} of the variance"));
     }
     plan.factors = Keep::Exactly(count);

@@ -13,11 +13,12 @@ const MANY_ORDINAL: f64 = 0.2;
 /// Beyond this many variables `Auto` does not work out correlations pair by pair.
 const MOST_POLYCHORIC: usize = 1500;
 /// On simulated items, polychorics overtake normal scores once a pair is worth this many Gaussian
-/// rows, and so many more for each variable. Before that their noise costs more than the bias saves.
+/// rows, and one more for each variable. Before that their noise costs more than the bias saves.
 const LEAST_INFORMATION: f64 = 100.0;
-const INFORMATION_PER_VARIABLE: f64 = 1.5;
 /// Innovations are no longer ordinal, which costs items more than autocorrelation does below this share.
 const PREDICTED_OF_ITEMS: f64 = 0.1;
+/// Ranks are taken first, unless the residuals of the values themselves are this many times more even.
+const MORE_EVEN: f64 = 2.0;
 /// A remedy is kept in a near tie: within this, in units of the extended BIC for each variable.
 const MARGIN: f64 = 1.0;
 
@@ -26,7 +27,7 @@ pub(crate) fn are_many(items: &Items, p: usize) -> bool {
 }
 
 pub(crate) fn favour_polychorics(items: &Items, p: usize) -> bool {
-    items.information >= LEAST_INFORMATION + INFORMATION_PER_VARIABLE * p as f64
+    items.information >= LEAST_INFORMATION + p as f64
 }
 
 impl Plan {
@@ -102,8 +103,9 @@ impl Planner<'_> {
 
     /// A distortion may have come after the covariates and the lags, and must then be undone first.
     fn better_of(&self, (values, scores): Routes) -> Way {
-        let scores = scores
-            .filter(|scores| self.diagnosis.has_ties || scores.unevenness < values.unevenness);
+        let scores = scores.filter(|scores| {
+            self.diagnosis.has_ties || scores.unevenness < MORE_EVEN * values.unevenness
+        });
         let ranked = Route { n_odd: values.n_odd, ..scores.unwrap_or(values) };
         let [plain, of_scores] = values.evidence;
         let is_judged = self.settings.correlation == Correlation::Auto && !self.has_items();

@@ -23,7 +23,8 @@ FLAWS = {
     "heavy_tails": (0, 0, True, "pearson"),
     "wild_rows": (0, 0, True, "pearson"),
     "autocorrelated": (0, 1, False, "pearson"),
-    "band_passed": (0, 2, False, "pearson"),
+    # The filter leaves a transient at the ends, which a few rows share.
+    "band_passed": (1, 2, False, "pearson"),
     "skewed": (0, 0, False, "nonparanormal"),
     "all_three": (3, 1, True, "pearson"),
 }
