@@ -15,8 +15,8 @@ fn of_covariance(covariance: Array2<f64>, settings: &Settings) -> Result<Moments
 }
 
 fn dense(moments: &Moments) -> Array2<f64> {
-    let p = moments.scale.len();
-    Array2::from_shape_fn((p, p), |(i, j)| moments.correlations.entry(i, j))
+    let at: Vec<usize> = moments.origin.positions().into_iter().flatten().collect();
+    Array2::from_shape_fn((at.len(), at.len()), |(i, j)| moments.correlations.entry(at[i], at[j]))
 }
 
 fn named() -> Settings {
@@ -43,6 +43,16 @@ fn layout_units_and_means_leave_the_correlations_alone() {
     }
 }
 
+/// This is what keeps a search on streamed scores from depending on the order of the file.
+#[test]
+fn a_shuffled_table_gives_the_same_moments_to_the_bit() {
+    let (x, settings) = (integers() / 7.0, Settings::default());
+    let [shuffled, given] =
+        [x.slice(s![..;-1, ..;-1]), x.view()].map(|x| of_samples(x, &settings).unwrap());
+    assert_eq!(shuffled.scale, given.scale);
+    assert!((0..37).all(|j| shuffled.correlations.entry(0, j) == given.correlations.entry(0, j)));
+}
+
 #[test]
 fn constant_columns_are_dropped_on_request() {
     let mut x = integers();
@@ -51,7 +61,8 @@ fn constant_columns_are_dropped_on_request() {
     x[(5, 1)] = 0.1 + 0.2;
     let settings = Settings { drop_constant: true, ..Settings::default() };
     let moments = of_samples(x.view(), &settings).unwrap();
-    assert_eq!(moments.origin.columns, (2..37).collect::<Vec<_>>());
+    let is_kept = moments.origin.positions().into_iter().map(|at| at.is_some());
+    assert!(is_kept.eq((0..37).map(|column| column >= 2)));
     assert_eq!(dense(&moments), dense(&of_samples(x.slice(s![.., 2..]), &settings).unwrap()));
     assert_eq!(moments.notices.len(), 1);
     assert_eq!(of_samples(x.slice(s![.., ..2]), &settings).unwrap_err(), Error::AllConstant);

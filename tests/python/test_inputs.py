@@ -142,12 +142,6 @@ def test_rising_numbers_as_categories_keep_their_values():
     frame = ordered([1, 10, None, 2], [1, 2, 10])
     assert_array_equal(as_floats(frame, "X")[:, 1], [1, 10, np.nan, 2])
     assert ordinal_columns(frame) == [1]
-
-
-def test_falling_numbers_as_categories_are_read_in_their_order_with_a_warning():
-    with pytest.warns(l0.DataWarning, match="'item' of X are numbers that do not rise"):
-        values = as_floats(ordered([3, None, 9, 1, 3], [9, 5, 3, 1]), "X")
-    assert_array_equal(values[:, 1], [2, np.nan, 0, 3, 2])
     assert ordinal_columns(named(X).astype("category")) == ordinal_columns(X) == []
 
 

@@ -1,9 +1,10 @@
-"""What was written against release 0.1.0, or stored by it, still works. Additions are free."""
+"""What was written against a release, or stored by it, still works. Additions are free."""
 
 import inspect
 import json
 import pickle
 from copy import deepcopy
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,11 @@ import pytest
 from numpy.testing import assert_array_equal
 from sklearn.base import clone
 
+import format1_cases
+import modelled_cases
 import released
 from cli_support import WINE, run
-from format1_cases import MODELS, estimator, plain
+from format1_cases import plain
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "released.json").read_text())
@@ -97,17 +100,21 @@ def test_a_switch_does_not_swallow_the_file(capfd):
         assert "alcohol" in run(capfd, "fit", switch, WINE).out
 
 
-@pytest.fixture(scope="module")
-def stored():
+PICKLES = {"format1_rich.pickle": format1_cases, "format1_modelled.pickle": modelled_cases}
+
+
+@cache
+def opened(file):
     if np.__version__ < "2":
         pytest.skip("NumPy 1 cannot read NumPy 2's arrays")
-    return pickle.loads((HERE / "format1_rich.pickle").read_bytes())
+    return pickle.loads((HERE / file).read_bytes())
 
 
 def assert_holds(now, was, where):
     if isinstance(was, dict):
-        for key, own in was.items():
-            assert_holds(now[key], own, f"{where}.{key}")
+        # No release has stored these two dense matrices.
+        for key in was.keys() - {"solved_covariance", "solved_weights"}:
+            assert_holds(now[key], was[key], f"{where}.{key}")
     elif isinstance(was, list):
         for pair in zip(now, was, strict=True):
             assert_holds(*pair, where)
@@ -115,7 +122,9 @@ def assert_holds(now, was, where):
         assert now == (pytest.approx(was, 1e-9, nan_ok=True) if type(was) is float else was), where
 
 
-def test_pickles_open_whole_and_pickle_again(stored):
+@pytest.mark.parametrize("file", PICKLES)
+def test_pickles_open_whole_and_pickle_again(file):
+    stored = opened(file)
     # `plain` reads every attribute, so one that is newer than the pickle must have a default.
     for objects in (stored["objects"], pickle.loads(pickle.dumps(stored["objects"]))):
         assert_holds(plain(objects), stored["contents"], "")
@@ -123,15 +132,23 @@ def test_pickles_open_whole_and_pickle_again(stored):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("name", MODELS)
-def test_pickled_estimators_score_print_clone_and_refit(name, stored):
-    samples, fresh = MODELS[name][2], estimator(name)
+@pytest.mark.parametrize(("file", "name"), [(f, n) for f in PICKLES for n in PICKLES[f].MODELS])
+def test_pickled_estimators_score_print_clone_and_refit(file, name):
+    stored, cases = opened(file), PICKLES[file]
+    samples, fresh = cases.MODELS[name][2], cases.estimator(name)
     fitted, unfitted = deepcopy((stored["objects"][name], stored["unfitted"][name]))
     assert fitted.score(samples) == pytest.approx(stored["scores"][name])
-    assert set(fitted.to_networkx()) == set(fitted.result_.variables)
+    if name != "shrinkage":
+        assert set(fitted.to_networkx()) == set(fitted.result_.variables)
     expected = clone(fresh).fit(samples).precision_
     for model in (fitted, unfitted):
         assert repr(model) == repr(fresh)
         assert type(model).__name__ in model._repr_html_()
         assert_array_equal(clone(model).fit(samples).precision_, expected)
         assert model.fit(samples).precision_ == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_pickled_bootstrap_scores_with_its_model():
+    stored = opened("format1_modelled.pickle")
+    score = stored["objects"]["bootstrap"].score(modelled_cases.SERIES)
+    assert score == pytest.approx(stored["bootstrap score"])

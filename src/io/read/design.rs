@@ -215,8 +215,10 @@ fn seconds(cell: &str) -> Option<f64> {
         .iter()
         .find_map(|day| NaiveDate::parse_from_str(day, "%F").ok());
     let local = local.or(day.map(|day| day.and_time(NaiveTime::MIN))).map(|time| time.and_utc());
-    let time =
-        local.or(DateTime::parse_from_str(&text, "%F %T%.f%#z").ok().map(|time| time.to_utc()))?;
+    let zoned = ["%F %T%.f%#z", "%F %R%#z"]
+        .iter()
+        .find_map(|form| DateTime::parse_from_str(&text, form).ok());
+    let time = local.or(zoned.map(|time| time.to_utc()))?;
     text.get(..4)?
         .bytes()
         .all(|byte| byte.is_ascii_digit())
