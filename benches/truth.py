@@ -6,7 +6,8 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from sklearn.metrics import f1_score
+from sklearn.covariance import LedoitWolf
+from sklearn.metrics import average_precision_score, f1_score
 from sklearn.model_selection import KFold
 
 import l0precision as l0
@@ -62,6 +63,21 @@ def graphs(x, truth):
     return [edge_f1(truth, fit) for fit in fits]
 
 
+def rankings(x, truth):
+    """Average precision, with pairs ranked by the size of their partial correlations."""
+    posterior, shrunk = (
+        l0.GraphPosterior.auto().fit(x),
+        LedoitWolf().fit(standardized(x)).precision_,
+    )
+    weights = [
+        posterior.partial_correlation_,
+        posterior.result_.fit.partial_correlation,
+        cv_lasso(x).partial_correlation,
+        shrunk / np.sqrt(np.outer(*[np.diag(shrunk)] * 2)),
+    ]
+    return [average_precision_score(above(truth) != 0, np.abs(above(own))) for own in weights]
+
+
 def table(folder, columns, scores):
     def show(name, row):
         print("|", name, "|", " | ".join(f"{score:.3f}" for score in row), "|", flush=True)
@@ -79,7 +95,11 @@ def table(folder, columns, scores):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="of .npz files with `samples` and `truth`")
+    parser.add_argument("--ranking", action="store_true", help="score rankings of the pairs")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     logging.disable()
-    table(arguments.folder, ["Plain", "auto", "Lasso, EBIC", "Lasso, CV"], graphs)
+    if arguments.ranking:
+        table(arguments.folder, ["Posterior", "auto", "Lasso, CV", "Ledoit-Wolf"], rankings)
+    else:
+        table(arguments.folder, ["Plain", "auto", "Lasso, EBIC", "Lasso, CV"], graphs)

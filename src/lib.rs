@@ -8,6 +8,7 @@
 //!
 //! The non-zero entries of the result are the pairs of variables that depend on each other directly.
 //! For real data start from [`Settings::auto`], and show the user [`Fit::findings`].
+//! [`solve_posterior`] averages over graphs instead, and gives every pair a probability.
 
 mod api;
 #[cfg(feature = "bench")]
@@ -25,6 +26,7 @@ mod linalg;
 mod moments;
 mod pipeline;
 mod plan;
+mod posterior;
 mod problem;
 #[cfg(feature = "python")]
 mod python;
@@ -42,6 +44,7 @@ pub use api::grid::Grid;
 pub use api::matrix::AsMatrix;
 pub use api::model::{Model, SolvedFor};
 pub use api::notice::Notice;
+pub use api::posterior::{Evidence, Pair, Posterior, Sampling};
 pub use api::progress::{Monitor, Progress, Stage};
 pub use api::settings::Settings;
 pub use api::sparse::SparseSymmetric;
@@ -51,6 +54,7 @@ pub use api::weights::PenaltyWeights;
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use pipeline::{
-    certify, certify_samples, fit_graph, path, path_samples, solve, solve_l1, solve_samples,
+    certify, certify_samples, fit_graph, path, path_samples, solve, solve_l1, solve_posterior,
+    solve_posterior_samples, solve_samples,
 };
 pub use solvers::paper;

@@ -25,10 +25,12 @@ _HOMES = {
     "Edge": "_results.fit",
     "EdgeStability": "_resampling.bootstrap",
     "Fit": "_results.fit",
+    "GraphPosterior": "_estimators.posterior",
     "GraphShrinkage": "_shrinkage",
     "GraphicalL0": "_estimators.single",
     "GraphicalL0CV": "_estimators.cv",
     "Path": "_solvers.path",
+    "Posterior": "_results.posterior",
     "RidgeWarning": "_bridge.warnings",
     "Stars": "_resampling.stars",
     "bootstrap": "_resampling.bootstrap",
@@ -43,6 +45,7 @@ _HOMES = {
     "polychoric_weights": "_solvers.solve",
     "solve": "_solvers.solve",
     "solve_l1": "_solvers.solve",
+    "solve_posterior": "_solvers.posterior",
     "stars": "_resampling.stars",
 }
 _MODULES = ("datasets", "metrics", "plot")
@@ -54,6 +57,7 @@ if TYPE_CHECKING:
     from ._bridge.warnings import RidgeWarning as RidgeWarning
     from ._centrality.measures import centrality as centrality
     from ._estimators.cv import GraphicalL0CV as GraphicalL0CV
+    from ._estimators.posterior import GraphPosterior as GraphPosterior
     from ._estimators.single import GraphicalL0 as GraphicalL0
     from ._groups.compare import Comparison as Comparison
     from ._groups.compare import compare as compare
@@ -67,12 +71,14 @@ if TYPE_CHECKING:
     from ._resampling.stars import stars as stars
     from ._results.fit import Edge as Edge
     from ._results.fit import Fit as Fit
+    from ._results.posterior import Posterior as Posterior
     from ._shrinkage import GraphShrinkage as GraphShrinkage
     from ._solvers.certify import Certificate as Certificate
     from ._solvers.certify import certify as certify
     from ._solvers.path import Path as Path
     from ._solvers.path import path as path
     from ._solvers.path import path_samples as path_samples
+    from ._solvers.posterior import solve_posterior as solve_posterior
     from ._solvers.solve import fit_graph as fit_graph
     from ._solvers.solve import polychoric_weights as polychoric_weights
     from ._solvers.solve import solve as solve

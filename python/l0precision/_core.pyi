@@ -20,9 +20,11 @@ __all__ = [
     "pair_chance",
     "path",
     "plan",
+    "posterior",
     "prepare",
     "require_memory",
     "score",
+    "select",
     "selected_inverse",
     "solve",
     "solve_l1",
@@ -52,6 +54,15 @@ def common_plan(tables: Sequence[tuple[_Floats, _Fields]]) -> str: ...
 def prepare(samples: _Floats, plan: str, as_scored: bool, options: _Fields) -> _Fields: ...
 def solve(input: _Data, options: _Fields) -> _Fields: ...
 def path(input: _Data, options: _Fields) -> list[_Fields]: ...
+def posterior(input: _Data, options: _Fields) -> _Fields: ...
+def select(
+    matrices: Sequence[_Floats],
+    graphs: Sequence[tuple[_Pairs, _Floats]],
+    n_graphs: int,
+    fdr: float,
+    at_least: float,
+    options: _Fields,
+) -> _Fields: ...
 def fit_graph(covariance: _Floats, edges: _Pairs, options: _Fields) -> _Fields: ...
 def solve_l1(
     covariance: _Floats, alpha: float, penalize_diagonal: bool, options: _Fields

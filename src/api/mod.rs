@@ -13,6 +13,7 @@ pub(crate) mod keywords;
 pub(crate) mod matrix;
 pub(crate) mod model;
 pub(crate) mod notice;
+pub(crate) mod posterior;
 pub(crate) mod progress;
 pub(crate) mod settings;
 pub(crate) mod sparse;

@@ -107,6 +107,14 @@ pub enum Notice {
         /// Whether rounding errors stopped it, not the limit on iterations.
         stalled: bool,
     },
+    /// The chains of a posterior gave different probabilities.
+    #[non_exhaustive]
+    ChainsDisagree {
+        /// The graphs that each drew.
+        n_draws: usize,
+        /// The deviation of the probabilities between chains, over their typical size.
+        disagreement: f64,
+    },
 }
 
 impl fmt::Display for Notice {
@@ -171,6 +179,18 @@ impl Notice {
                 "too little is known of {} for their correlations to fit together; multiplied \
                  those by {factor:.2} or more, and kept every variance",
                 list(variables)
+            ),
+            Self::ChainsDisagree { n_draws, disagreement } => format!(
+                "the chains disagree after {n_draws} draws each{}, so some probabilities are too sure. \
+                 Raise {}; or, since strong correlations slow the chains, take out what the variables \
+                 share with {}",
+                if disagreement.is_nan() {
+                    String::new()
+                } else {
+                    format!(" (by {:.0}% of a typical probability)", 100.0 * disagreement)
+                },
+                face.name("n_draws"),
+                face.name("n_factors")
             ),
             Self::NotConverged { n_iter, residual, stalled: true, .. } => format!(
                 "not converged after {n_iter} iterations: rounding error stops the residual at \

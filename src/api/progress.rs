@@ -22,6 +22,8 @@ pub enum Stage {
     Path,
     /// Nothing new to show: this report is only a chance to cancel.
     Working,
+    /// A sweep of a posterior's chains has ended.
+    Sampling,
 }
 
 /// A report to a [`Monitor`].

@@ -76,6 +76,8 @@ pub struct Settings {
     pub checks: bool,
     /// Columns whose type says that they are ordinal, however many values they have.
     pub(crate) categorical: Vec<usize>,
+    /// A posterior allows for noise but not for bias, so its plan leans to polychorics and to EM.
+    pub(crate) is_for_posterior: bool,
     /// The variables' names, for errors and notices.
     pub names: Option<Vec<String>>,
     /// The number of threads; `None` uses every core. The result does not depend on it.
@@ -115,6 +117,7 @@ impl Default for Settings {
             time: None,
             checks: true,
             categorical: Vec::new(),
+            is_for_posterior: false,
             names: None,
             n_threads: None,
             monitor: Monitor::default(),

@@ -16,6 +16,7 @@ pub(crate) fn stage(stage: Stage) -> &'static str {
         Stage::Scan => "scan of all pairs",
         Stage::Iteration => "iteration",
         Stage::Path => "penalty",
+        Stage::Sampling => "sweep",
         Stage::Working => "step",
     }
 }

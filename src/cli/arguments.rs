@@ -7,15 +7,16 @@ use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
 
 use super::flags::Flags;
-use crate::Grid;
 use crate::io::ReadOptions;
 use crate::io::write::{GraphFormat, MatrixFormat};
+use crate::{Grid, Sampling};
 
 const EXAMPLES: &str = "\
 Examples:
   l0precision fit wine_red.csv                     the edges, strongest first
   l0precision fit returns.csv --auto               with factors, tails and autocorrelation modelled
   l0precision fit cor.csv -n 200 -o precision.mtx  from a correlation matrix
+  l0precision posterior survey.csv --auto          a probability for every pair
   l0precision path wine_red.csv                    from sparse to dense, with the EBIC
   l0precision certify cor.csv precision.mtx -n 200
 
@@ -28,6 +29,14 @@ Examples:
   l0precision fit genes.tsv.gz --transpose -o precision.mtx
   l0precision fit survey.xlsx --drop age --na -99 --correlation spearman
   l0precision fit data.csv --require known.csv --forbid impossible.csv";
+
+const POSTERIOR_EXAMPLES: &str = "\
+-o writes the mean precision matrix. --edges and --report write one graph of the probable edges, at
+the false discovery rate --fdr [default: 0.05].
+
+Examples:
+  l0precision posterior wine_red.csv --auto
+  l0precision posterior cor.csv -n 5000 --at-least 0.1 --edges strong.graphml";
 
 const PATH_EXAMPLES: &str = "\
 Examples:
@@ -59,6 +68,9 @@ pub(super) enum Command {
     /// Estimate the graph, and print its edges as CSV
     #[command(after_help = FIT_EXAMPLES, allow_negative_numbers = true)]
     Fit(FitArguments),
+    /// Average over graphs, and print every pair's probability of being an edge
+    #[command(after_help = POSTERIOR_EXAMPLES, allow_negative_numbers = true)]
+    Posterior(PosteriorArguments),
     /// Fit at falling penalties, and print each fit's size and extended BIC
     #[command(after_help = PATH_EXAMPLES, allow_negative_numbers = true)]
     Path(PathArguments),
@@ -81,6 +93,24 @@ pub(super) struct FitArguments {
     pub outputs: OutputArguments,
     #[command(flatten)]
     pub job: JobArguments,
+}
+
+#[derive(Args)]
+pub(super) struct PosteriorArguments {
+    /// The graphs that each chain draws [default: suits the size]
+    #[arg(long, value_name = "N")]
+    pub n_draws: Option<usize>,
+    /// Chains from different starts, which should agree
+    #[arg(long, default_value_t = Sampling::default().n_chains, value_name = "C")]
+    pub n_chains: usize,
+    /// The seed
+    #[arg(long, default_value_t = Sampling::default().random_state, value_name = "SEED")]
+    pub random_state: u64,
+    /// Select only edges whose partial correlation is probably this large
+    #[arg(long, default_value_t = 0.0, value_name = "R")]
+    pub at_least: f64,
+    #[command(flatten)]
+    pub fit: FitArguments,
 }
 
 #[derive(Args)]

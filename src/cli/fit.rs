@@ -13,10 +13,10 @@ use super::outputs::check_paths;
 use crate::api::face::Face;
 use crate::io::count;
 use crate::io::write::GraphFormat;
-use crate::report::Estimator;
+use crate::report::{Estimator, describe};
 use crate::{Finding, Fit};
 
-pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
+pub(super) fn load(arguments: &FitArguments) -> Result<Job, Failure> {
     let FitArguments { penalty, init, outputs, job: common } = arguments;
     // Going on from an earlier result may overwrite it.
     let piped_init = init.as_ref().filter(|path| crate::io::is_standard_input(path));
@@ -24,7 +24,11 @@ pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
     let mut job = Job::load(common, penalty.lambda)?;
     outputs.check_size(job.data.names.len())?;
     job.settings.init = init.as_ref().map(|path| job.read_precision(path)).transpose()?;
+    Ok(job)
+}
 
+pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
+    let (job, FitArguments { outputs, job: common, .. }) = (load(arguments)?, arguments);
     let start = Instant::now();
     let fit = job.solve()?;
     fit.notices.iter().for_each(console::warn);
@@ -38,9 +42,10 @@ pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
     ));
 
     let names = job.names(&fit);
-    let mut files = outputs.stage(&fit, &names)?;
+    let mut files = outputs.stage(&fit, &fit.precision, &names)?;
     if let Some(path) = &outputs.report {
-        super::report::stage(&mut files, path, &common.file, (&job, &fit, Estimator::L0))?;
+        let method = describe(&fit, &job.settings, Estimator::L0);
+        super::report::stage(&mut files, path, &common.file, (&job, &fit, method))?;
     }
     if common.json {
         console::print_json(&with_input(to_json(&fit, &names), &job, &fit))?;

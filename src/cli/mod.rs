@@ -9,6 +9,7 @@ mod flags;
 mod job;
 mod outputs;
 mod path;
+mod posterior;
 mod report;
 
 use std::ffi::OsString;
@@ -50,6 +51,7 @@ pub fn run(args: Vec<OsString>) -> u8 {
 fn execute(command: Command) -> Result<bool, Failure> {
     match command {
         Command::Fit(arguments) => fit::run(&arguments),
+        Command::Posterior(arguments) => posterior::run(&arguments),
         Command::Path(arguments) => path::run(&arguments),
         Command::Certify(arguments) => certify::run(&arguments),
         Command::Completions { shell } => {

@@ -7,9 +7,9 @@ use same_file::Handle;
 
 use super::arguments::OutputArguments;
 use super::failure::{Failure, display};
-use crate::Fit;
 use crate::io::is_standard_input;
 use crate::io::write::{MatrixFormat, Replaced, Staged};
+use crate::{Fit, SparseSymmetric};
 
 /// With more variables, a dense file takes gigabytes of zeros.
 const MOST_DENSE: usize = 20_000;
@@ -75,10 +75,15 @@ impl OutputArguments {
     }
 
     /// Writes the fit's files under temporary names.
-    pub fn stage(&self, fit: &Fit, names: &[&str]) -> Result<Pending, Failure> {
+    pub fn stage(
+        &self,
+        fit: &Fit,
+        precision: &SparseSymmetric,
+        names: &[&str],
+    ) -> Result<Pending, Failure> {
         let mut pending = Pending::default();
         if let Some((path, format)) = &self.output {
-            pending.add(path, |out| format.write(out, &fit.precision, names))?;
+            pending.add(path, |out| format.write(out, precision, names))?;
         }
         if let Some((path, format)) = &self.edges {
             pending.add(path, |out| format.write(out, fit, names))?;

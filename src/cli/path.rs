@@ -13,7 +13,7 @@ use super::{console, fit};
 use crate::io::count;
 use crate::pipeline;
 use crate::problem::Goal;
-use crate::report::{Estimator, best_of};
+use crate::report::{Estimator, best_of, describe};
 use crate::{Fit, Grid};
 
 pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
@@ -41,10 +41,12 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
 
     let names = job.names(first);
     let best = best_of(&fits);
-    let mut files = best.map(|best| outputs.stage(&fits[best], &names)).transpose()?;
+    let mut files =
+        best.map(|best| outputs.stage(&fits[best], &fits[best].precision, &names)).transpose()?;
     if let (Some(path), Some(best), Some(files)) = (&outputs.report, best, &mut files) {
         let estimator = Estimator::Path { n_fits: fits.len(), is_best: true };
-        super::report::stage(files, path, &common.file, (&job, &fits[best], estimator))?;
+        let method = describe(&fits[best], &job.settings, estimator);
+        super::report::stage(files, path, &common.file, (&job, &fits[best], method))?;
     }
     let verdict = match best {
         Some(best) => format!("the best by EBIC has {}", fit::summary(&fits[best])),

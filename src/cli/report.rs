@@ -8,13 +8,13 @@ use super::outputs::Pending;
 use crate::Fit;
 use crate::api::face::Face;
 use crate::io::is_standard_input;
-use crate::report::{Estimator, Report, describe};
+use crate::report::Report;
 
 pub(super) fn stage(
     files: &mut Pending,
     path: &Path,
     input: &Path,
-    (job, fit, estimator): (&Job, &Fit, Estimator),
+    (job, fit, method): (&Job, &Fit, String),
 ) -> Result<(), Failure> {
     let file = input.file_name().filter(|_| !is_standard_input(input));
     let findings = fit.findings.iter().map(|finding| finding.worded(Face::Command).to_owned());
@@ -25,7 +25,7 @@ pub(super) fn stage(
         edges: fit.edges().iter().map(|e| (e.source, e.target, e.partial_correlation)).collect(),
         cautions: findings.chain(notices).collect(),
         expected_false_edges: fit.expected_false_edges,
-        method: describe(fit, &job.settings, estimator),
+        method,
     };
     files.add(path, |out| out.write_all(report.to_html().as_bytes()))
 }

@@ -55,7 +55,8 @@ impl Diagnosis {
         let mut diagnosis = Self {
             n_variables: p,
             overlap: table.has_gaps().then_some(n as f64 * known * known),
-            suits_em: settings.missing == Missing::Auto
+            suits_em: (settings.missing == Missing::Auto
+                || (settings.is_for_posterior && has_thin_column(table)))
                 && table.has_gaps()
                 && em_is_affordable(table),
             has_design: !table.regressors.is_empty() || table.rows.groups.len() > 1,
@@ -196,4 +197,9 @@ impl Items {
         columns.sort_unstable();
         Ok(Self { columns, information: n * table.rows.effective_share() * typical * typical })
     }
+}
+
+/// Pairwise correlations with a column that lacks half the rows join its neighbours by false edges.
+fn has_thin_column(table: &Table) -> bool {
+    (0..table.shape().1).any(|j| 2 * table.extent(j).n_observed < table.shape().0)
 }

@@ -3,6 +3,7 @@
 //! Work is cut into pieces whose size does not depend on the number of threads, and each piece is
 //! sequential, so results are the same to the last bit on any number of threads.
 
+mod delayed;
 mod dense;
 mod limits;
 mod memory;
@@ -13,6 +14,7 @@ pub(crate) mod sparse;
 mod threads;
 mod vector;
 
+pub(crate) use delayed::{Delayed, Held, MOST_HELD};
 pub(crate) use dense::{
     cholesky, cholesky_watched, column_panels, gram, invert_factor, log_det_of_factor,
     mirror_lower, solve_with_factor, unwatched,

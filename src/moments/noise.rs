@@ -166,11 +166,16 @@ impl Noise {
 
     /// The variance of correlation `ij`, over that from n Gaussian rows.
     pub fn ratio(&self, i: usize, j: usize) -> f64 {
+        self.ratio_within(i, j, MOST_SCREENING)
+    }
+
+    /// The same, if a thin column between the two may multiply it by up to `most`.
+    pub fn ratio_within(&self, i: usize, j: usize, most: f64) -> f64 {
         let (i, j) = (i.min(j), i.max(j));
         let ratio = |source: &Source| match source {
             Source::Gaps { gaps, mean, thin, .. } => {
                 let overlap = gaps.overlap(i, j).max(1) as f64;
-                mean / overlap * self.screening((i, j), overlap, thin)
+                mean / overlap * self.screening((i, j), overlap, thin).min(most)
             }
             Source::Filled(gaps) => {
                 let [both, first, second] =
@@ -198,7 +203,26 @@ impl Noise {
             let accounts = a * b / self.correlations.entry(i, j) > ACCOUNTS_FOR;
             if accounts { 1.0 + (a * a + b * b) * (overlap / count - 1.0) } else { 1.0 }
         };
-        between.map(ratio).fold(1.0, f64::max).min(MOST_SCREENING)
+        between.map(ratio).fold(1.0, f64::max)
+    }
+
+    /// For each variable, by how much more its noise counts in a partial correlation. A neighbour
+    /// explains much of an item's variance, but none of what its categories lose, and adds its own.
+    pub fn in_partial_correlations(&self) -> Vec<f64> {
+        let p = self.correlations.size();
+        let coarse = self
+            .sources
+            .iter()
+            .find_map(|source| if let Source::Coarse(kept) = source { Some(kept) } else { None });
+        let Some(kept) = coarse else { return vec![1.0; p] };
+        let factor = |j: usize| {
+            let squares =
+                (0..p).filter(|&k| k != j).map(|k| (self.correlations.entry(k, j).powi(2), k));
+            let (square, k) = squares.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, j));
+            let (square, lost) = (square.min(MOST_PREDICTED), |k: usize| kept[k].recip() - 1.0);
+            kept[j] * (1.0 + (lost(j) + square * lost(k)) / (1.0 - square))
+        };
+        (0..p).map(factor).collect()
     }
 
     /// For each variable, the noise that it adds to its correlations: 0 for a complete, continuous

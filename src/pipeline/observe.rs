@@ -33,6 +33,9 @@ pub(super) fn observe(data: Data, settings: &Settings) -> Result<Observed, Error
             return of_table(Table::load(samples, settings)?, Some(plan), settings);
         }
         Data::Covariance(matrix) => Moments::from_covariance(matrix, settings)?,
+        Data::Solved(matrix) => {
+            Moments { is_gram: true, ..Moments::from_covariance(matrix, settings)? }
+        }
         Data::Summary(summary) => Moments::from_summary(summary, settings)?,
     };
     let plan = Plan::new(

@@ -83,7 +83,7 @@ enum Place {
 }
 
 #[derive(Clone)]
-struct Places {
+pub(super) struct Places {
     /// Each with its input column, in the order of those.
     columns: Vec<(usize, Place)>,
     /// The variance that an isolated column is given: the least of the others, so that it follows
@@ -92,7 +92,7 @@ struct Places {
 }
 
 impl Places {
-    fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem) -> Self {
         let origin = &problem.moments.origin;
         let variables =
             origin.columns.iter().enumerate().map(|(j, &column)| (column, Place::Variable(j)));
@@ -110,11 +110,15 @@ impl Places {
         if let Place::Variable(j) = self.columns[row].1 { Some(j) } else { None }
     }
 
-    fn precision(&self, x: SparseSymmetric, ridge: f64) -> SparseSymmetric {
-        let (all, mut rows) = (0..self.columns.len(), vec![0; x.size()]);
-        all.clone()
-            .filter_map(|row| Some((row, self.variable(row)?)))
-            .for_each(|(row, j)| rows[j] = row);
+    pub fn rows_of_variables(&self) -> Vec<usize> {
+        let mut rows: Vec<usize> =
+            (0..self.columns.len()).filter(|&row| self.variable(row).is_some()).collect();
+        rows.sort_by_key(|&row| self.variable(row));
+        rows
+    }
+
+    pub fn precision(&self, x: SparseSymmetric, ridge: f64) -> SparseSymmetric {
+        let (all, rows) = (0..self.columns.len(), self.rows_of_variables());
         let isolated = (self.variance * (1.0 + ridge)).recip();
         let diagonal =
             all.map(|row| self.variable(row).map_or(isolated, |j| x.diagonal[j])).collect();
@@ -138,7 +142,7 @@ impl Places {
         Array2::from_shape_fn(shape, |(row, k)| self.variable(row).map_or(0.0, |j| entry(j, k)))
     }
 
-    fn solved_for(&self, problem: &Problem, solved: &Solved) -> SolvedFor {
+    pub fn solved_for(&self, problem: &Problem, solved: &Solved) -> SolvedFor {
         let (places, correlations, scale) =
             (self.clone(), solved.ridged.unridged.clone(), problem.moments.scale.clone());
         let covariance = move |a: usize, b: usize| match places.variable(a).zip(places.variable(b))

@@ -161,7 +161,10 @@ impl Planner<'_> {
                     (settings.has_wholes(), "do not go with compositions"),
                     (settings.tails == Tails::Student, "do not go with Student weights"),
                     (settings.missing == Missing::Em, "do not go with EM"),
-                    (!favour_polychorics(items, *p), "need more rows"),
+                    (
+                        !favour_polychorics(items, *p) && !settings.is_for_posterior,
+                        "need more rows",
+                    ),
                     (*p > MOST_POLYCHORIC, "would take too long"),
                 ];
                 match obstacles.iter().find(|obstacle| obstacle.0) {
@@ -212,7 +215,8 @@ impl Planner<'_> {
             ),
             _ => return ForGaps::Pairwise,
         };
-        self.choices.extend((self.settings.missing == Missing::Auto).then(|| why.into()));
+        self.choices
+            .extend((self.settings.missing == Missing::Auto || suits_em).then(|| why.into()));
         gaps
     }
 }

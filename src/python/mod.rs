@@ -3,6 +3,7 @@
 
 mod matrices;
 mod models;
+mod posterior;
 mod report;
 mod results;
 mod run;
@@ -41,6 +42,9 @@ mod extension {
 
     #[pymodule_export]
     use super::results::Held;
+
+    #[pymodule_export]
+    use super::posterior::{posterior, select};
 
     #[pymodule_export]
     use super::report::to_html;

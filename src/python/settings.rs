@@ -11,7 +11,7 @@ use super::run::run;
 use crate::api::keywords::{KEYWORDS, Keyword};
 use crate::api::value::Value;
 use crate::plan::Plan;
-use crate::{Grid, PenaltyWeights, Settings};
+use crate::{Grid, PenaltyWeights, Sampling, Settings};
 
 const COUNT: &str = "a positive integer";
 
@@ -19,6 +19,7 @@ const COUNT: &str = "a positive integer";
 pub(super) struct Options {
     pub settings: Settings,
     pub grid: Grid,
+    pub sampling: Sampling,
     pub plan: Option<Plan>,
     pub verbose: bool,
     /// Called with each finding, as soon as it is made.
@@ -39,7 +40,7 @@ impl FromPyObject<'_, '_> for Options {
 
 impl Options {
     fn set(&mut self, keyword: &Argument) -> PyResult<()> {
-        let Self { settings, grid, plan, verbose, announce } = self;
+        let Self { settings, grid, sampling, plan, verbose, announce } = self;
         let value = &keyword.value;
         match keyword.name.as_str() {
             "lam" if keyword.is("ebic") => settings.lam = None,
@@ -72,6 +73,11 @@ impl Options {
             "lams" => grid.lams = keyword.get("a sequence of numbers")?,
             "n_lams" => grid.n_lams = keyword.get(COUNT)?,
             "max_edges" => grid.max_edges = keyword.get("an integer that is not negative")?,
+            "n_draws" => sampling.n_draws = keyword.get(COUNT)?,
+            "n_chains" => sampling.n_chains = keyword.get(COUNT)?,
+            "random_state" => {
+                sampling.random_state = keyword.get("an integer that is not negative")?
+            }
             "verbose" => *verbose = value.is_truthy()?,
             _ => keyword.set(settings)?,
         }

@@ -39,6 +39,22 @@ pub(crate) fn describe(fit: &Fit, settings: &Settings, estimator: Estimator) -> 
     sentences.join(". ") + "."
 }
 
+/// What follows that paragraph for a graph that was selected from a posterior.
+pub(crate) fn selection(n_graphs: usize, n_edges: usize, fdr: f64, at_least: f64) -> String {
+    let size = if at_least > 0.0 {
+        format!(" with a partial correlation of {at_least} or more in size")
+    } else {
+        String::new()
+    };
+    format!(
+        "From there a Gibbs sampler drew {}, under a spike-and-slab prior with estimated weights. What is \
+         shown is the {} that are most probably present{size}, at a posterior false discovery rate of at \
+         most {fdr}, with weights by maximum likelihood.",
+        count(n_graphs, "graph"),
+        count(n_edges, "edge")
+    )
+}
+
 fn opening(fit: &Fit, settings: &Settings, estimator: Estimator) -> String {
     const L0: &str = "l0-penalised maximum likelihood (the objective of Marjanovic and Hero)";
     let how = match (estimator, settings.method) {

@@ -3,7 +3,7 @@
 mod escape;
 mod method;
 
-pub(crate) use method::{Estimator, best_of, describe};
+pub(crate) use method::{Estimator, best_of, describe, selection};
 
 use crate::io::count;
 

@@ -22,7 +22,8 @@ X = chain()
 
 
 @pytest.mark.filterwarnings("ignore::l0precision.DataWarning", "ignore::l0precision.RidgeWarning")
-@pytest.mark.parametrize("estimator", [GraphicalL0(), GraphicalL0CV(cv=2)])
+@pytest.mark.filterwarnings("ignore:the chains disagree")
+@pytest.mark.parametrize("estimator", [GraphicalL0(), GraphicalL0CV(cv=2), l0.GraphPosterior()])
 def test_scikit_learns_checks(estimator):
     estimator_checks.check_estimator(estimator, on_skip=None)
     estimator_checks.check_dataframe_column_names_consistency("estimator", estimator)

@@ -45,15 +45,19 @@ def centrality(fit: Fitted, measures: Measures = MEASURES) -> pandas.DataFrame:
 
 
 def intervals(
-    fit: Fit, draws: list[Draw], confidence: float, measures: Measures
+    fit: Fit, draws: list[Draw], confidence: float, measures: Measures, about_mean: bool = False
 ) -> pandas.DataFrame:
-    """Each measure of `fit`, followed by its percentiles over the draws."""
+    """Each measure of `fit`, or its mean over the draws, followed by its percentiles over the draws."""
     size, measures = len(fit.columns), check_measures(measures)
     own, *resampled = (measure(size, draw, measures) for draw in [as_draw(fit, fit), *draws])
     with warnings.catch_warnings():
         # A variable that is never in the largest component has no closeness, and so no interval.
         warnings.filterwarnings("ignore", "All-NaN slice", RuntimeWarning)
         bounds = np.nanquantile(resampled, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+        if about_mean:
+            warnings.filterwarnings("ignore", "Mean of empty slice", RuntimeWarning)
+            own = np.nanmean(resampled, axis=0)
+            bounds = np.array([np.minimum(bounds[0], own), np.maximum(bounds[1], own)])
     if "closeness" in measures:
         row = measures.index("closeness")
         # A variable that is cut off may hang by an edge too weak to see, and so be as far as any.

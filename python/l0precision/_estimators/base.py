@@ -45,6 +45,8 @@ if TYPE_CHECKING:
     import scipy.sparse
     from typing_extensions import Self
 
+    from .._results.posterior import Posterior
+
 _Result = TypeVar("_Result")
 
 
@@ -67,15 +69,15 @@ class Estimator(EmpiricalCovariance):
 
     @property
     def precision_(self) -> Floats:
-        return self._fitted().precision
+        return self._gaussian().precision
 
     @property
     def covariance_(self) -> Floats:
-        return self._fitted().covariance
+        return self._gaussian().covariance
 
     @property
     def partial_correlation_(self) -> Floats:
-        return self._fitted().partial_correlation
+        return self._gaussian().partial_correlation
 
     @property
     def sparse_precision_(self) -> scipy.sparse.csr_array:
@@ -118,16 +120,16 @@ class Estimator(EmpiricalCovariance):
     def score(self, X_test: MatrixLike, y: object = None, sample_weight: Any = None) -> float:
         """The mean log-likelihood of samples under the fit. Missing values are integrated out."""
         if sample_weight is not None:
-            fit, samples = self._fitted(), self._new_samples(X_test)
+            fit, samples = self._gaussian(), self._new_samples(X_test)
             weights = row_arguments(len(samples), sample_weight, None, None)["sample_weight"]
             return fit._log_likelihood(samples, weights)
-        parts = self._by_block(X_test, partial(_score_and_size, self._fitted()))
+        parts = self._by_block(X_test, partial(_score_and_size, self._gaussian()))
         scores, sizes = np.transpose(parts)
         return float(scores @ (sizes / sizes.sum()))
 
     def mahalanobis(self, X: MatrixLike) -> Floats:
         """The squared Mahalanobis distance of each sample, over the values that it has."""
-        return np.concatenate([part[0] for part in self._by_block(X, self._fitted()._scores)])
+        return np.concatenate([part[0] for part in self._by_block(X, self._gaussian()._scores)])
 
     def to_networkx(self) -> networkx.Graph:
         """The graph, as `Fit.to_networkx` gives it."""
@@ -191,6 +193,10 @@ class Estimator(EmpiricalCovariance):
         check_is_fitted(self)
         return self.result_
 
+    def _gaussian(self) -> Fit | Posterior:
+        """What the dense matrices and the scores come from."""
+        return self._fitted()
+
     def _samples(self, X: MatrixLike, min_samples: int) -> Floats:
         # `check_array` is slow and drops masks, but it refuses in words that its users know.
         try:
@@ -250,7 +256,9 @@ class Estimator(EmpiricalCovariance):
         table = with_readable_names(X) if has_names else samples
         validate_data(self, table, reset=reset, skip_check_array=True)
 
-    def _keep(self, fit: Fit, X: MatrixLike, samples: Floats, notices: list[Notice]) -> None:
+    def _keep(
+        self, fit: Fit, X: MatrixLike, samples: Floats, notices: list[Notice], **others: Any
+    ) -> None:
         """Store a fit. Nothing is stored earlier, so a failure leaves the estimator as it was."""
         self._check_columns(X, samples, reset=True)
         self._levels = ordinal_levels(X)
@@ -262,11 +270,12 @@ class Estimator(EmpiricalCovariance):
         self.objective_ = fit.objective
         self.n_iter_ = fit.n_iter
         self.converged_ = fit.converged
+        vars(self).update(others)
         tell_choices(fit.choices, fit._is_plain)
         warn(notices, {**CATEGORIES, "convergence": EstimatorConvergenceWarning})
 
 
-def _score_and_size(fit: Fit, samples: Floats) -> tuple[float, int]:
+def _score_and_size(fit: Fit | Posterior, samples: Floats) -> tuple[float, int]:
     return fit._log_likelihood(samples), len(samples)
 
 

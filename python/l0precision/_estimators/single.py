@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from .. import _core
 from .._bridge.stored import public
 from .._cluster import fit_distributed, header
-from .._inputs import MatrixLike, names_of
+from .._inputs import Floats, MatrixLike, Names, names_of
 from .._inputs.options import (
     FOR_EACH_ROW,
     MAX_ITER,
@@ -181,19 +181,25 @@ class GraphicalL0(Estimator):
         settings.update(
             sample_weight=sample_weight, covariates=covariates, groups=groups, time=time
         )
-        previous = getattr(self, "result_", None) if self.warm_start else None
+        previous = self._fitted() if self.warm_start and self.__sklearn_is_fitted__() else None
 
         def solve(data: Any, options: dict[str, Any]) -> list[dict[str, Any]]:
             if previous and previous._names == names and len(previous.columns) == data[0].shape[1]:
                 options = dict(options, init=previous._entries)
-            return [_core.solve(data, options)]
+            return [self._solve(data, options)]
 
         if found := fit_distributed(X, sample_options(names, settings, **own), solve):
             samples = header(X)
         else:
             samples = self._training_samples(X)
             found = solve(Samples(samples), table_options(X, len(samples), settings, **own))
-        fit = Fit(_names=names, **found[0])
         self._is_adjusted = covariates is not None or groups is not None
-        self._keep(fit, X, samples, fit._notices)
+        self._finish(names, found[0], X, samples)
         return self
+
+    def _solve(self, data: Any, options: dict[str, Any]) -> dict[str, Any]:
+        return _core.solve(data, options)
+
+    def _finish(self, names: Names, found: dict[str, Any], X: MatrixLike, samples: Floats) -> None:
+        fit = Fit(_names=names, **found)
+        self._keep(fit, X, samples, fit._notices)

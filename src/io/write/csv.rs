@@ -3,7 +3,7 @@
 use std::io::{Result, Write};
 
 use super::rows::for_each_row;
-use crate::{Edge, SparseSymmetric};
+use crate::{Edge, Pair, SparseSymmetric};
 
 /// A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 pub(crate) const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
@@ -31,6 +31,16 @@ pub(super) fn edges(out: &mut dyn Write, edges: &[Edge], names: &[&str], s: char
         )?;
     }
     Ok(())
+}
+
+pub(crate) fn pairs(out: &mut dyn Write, pairs: &[Pair], names: &[&str]) -> Result<()> {
+    writeln!(out, "source,target,probability,partial_correlation,lower,upper,evidence")?;
+    let names: Vec<String> = names.iter().map(|name| cell(name)).collect();
+    pairs.iter().try_for_each(|pair| {
+        let Pair { probability, partial_correlation, lower, upper, .. } = pair;
+        let (source, target, evidence) = (&names[pair.source], &names[pair.target], pair.evidence.as_str());
+        writeln!(out, "{source},{target},{probability:?},{partial_correlation:?},{lower:?},{upper:?},{evidence}")
+    })
 }
 
 /// With names above the columns and before the rows, as R and pandas write a matrix.

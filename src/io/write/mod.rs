@@ -13,6 +13,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub(super) use csv::FORMULA_STARTS;
+pub(crate) use csv::pairs;
 pub(super) use npy::NPY_MAGIC;
 pub(crate) use printable::printable;
 pub(super) use printable::unescape;

@@ -16,7 +16,6 @@
 //! # Ok::<(), l0precision::Error>(())
 //! ```
 
-mod delayed;
 mod descent;
 mod divergence;
 mod inverse;

@@ -7,9 +7,9 @@
 
 use faer::MatRef;
 
-use super::delayed::Delayed;
 use super::divergence;
 use crate::gaussian::{Halt, best_step, diagonal_minimizer};
+use crate::linalg::Delayed;
 use crate::linalg::axpy;
 use crate::solvers::price::Penalty;
 use crate::{Monitor, SparseSymmetric};
