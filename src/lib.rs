@@ -58,3 +58,8 @@ pub use pipeline::{
     solve_posterior_samples, solve_samples,
 };
 pub use solvers::paper;
+
+// A program chooses the allocator, so the library sets one only where it is the program.
+#[cfg(feature = "python")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -14,6 +14,7 @@ P, LEVEL = 10, 0.05
 # The fewest with which a test can reject at this level. The level does not depend on the number.
 NULL_PERMUTATIONS = 19
 POWER_PERMUTATIONS = 59
+COUNTS = {"auto": True, "compositional": True, "drop_constant": "isolate"}
 CUTS = np.array([[-1.2], [-0.4], [0.4], [1.2]])
 
 
@@ -35,6 +36,34 @@ def five_points(A, B, rng):
 
 def with_floor(A, B, rng):
     return items(A, CUTS + 1.5), items(B, CUTS)
+
+
+def ratings_with_floor(A, B, rng):
+    cuts = np.linspace(0.5, 2.5, 10), np.linspace(-1.8, 1.8, 10)
+    return items(A, cuts[0][:, None]), items(B, cuts[1][:, None])
+
+
+def opposed_items(A, B, rng):
+    """Every other item is reversed before it is cut, so that strong edges are negative."""
+    A, B = (lfilter([1], [1, 0.5], own, axis=1) for own in (A, B))
+    return items(A, np.array([[0.8], [1.4], [2]])), items(B, np.array([[-1], [0], [1]]))
+
+
+def censored(A, B, rng):
+    return np.maximum(A, 0.5), B
+
+
+def sequenced(depths, shift):
+    """Counts of one community. The first group's parts are rarer or commoner by about `shift`."""
+
+    def reads(logs, low, high, rng):
+        shares = np.exp(logs + np.linspace(-3, 3, P))
+        return rng.multinomial(rng.integers(low, high, len(logs)), shares / shares.sum(1)[:, None])
+
+    return lambda A, B, rng: (
+        reads(A + rng.normal(0, shift, P), *depths, rng),
+        reads(B, 20_000, 50_000, rng),
+    )
 
 
 def gappy(A, B, rng):
@@ -76,6 +105,11 @@ NULLS = {
     "autocorrelation 0.9": (200, 400, remembering(0.9, 0.9), {}),
     "autocorrelation 0.7 in the small group": (200, 400, remembering(0.7, 0), {}),
     "autocorrelation 0.25": (200, 400, remembering(0.25, 0.25), {}),
+    "0-to-10 ratings with a floor, auto": (400, 400, ratings_with_floor, {"auto": True}),
+    "negative edges and a floor, auto": (450, 600, opposed_items, {"auto": True}),
+    "continuous with a floor, auto": (300, 300, censored, {"auto": True}),
+    "depths of 650 and 35,000": (300, 300, sequenced((300, 1000), 0), COUNTS),
+    "other abundances too": (300, 300, sequenced((300, 1000), 1.5), COUNTS),
 }
 # The change, the sizes, and what is done to the rows.
 ALTERNATIVES = [

@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from l0precision._groups.permutation import p_values
 
@@ -36,7 +37,9 @@ def lasso_p_values(data_sets, n_permutations, rng):
     for fits in np.split(ebic_lasso(tables()), len(data_sets)):
         pooled, a, b = fits[0], fits[1::2], fits[2::2]
         largest, strength = np.abs(a - b).max(axis=1), np.abs((np.abs(a) - np.abs(b)).sum(axis=1))
-        same = p_values((a - b)[0], [(a - b)[1:]].__iter__, np.sign(pooled))
+        same = p_values(
+            (a - b)[0], [(a - b)[1:]].__iter__, np.sign(pooled), csr_array((len(pooled), 1))
+        )
         yield {
             "lasso, same statistics": same.overall,
             "lasso, largest difference": np.mean(largest >= largest[0]),

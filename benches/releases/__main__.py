@@ -12,7 +12,7 @@ import numpy as np
 from rows import ROWS, Row
 
 HERE = Path(__file__).parent
-FIRST_RELEASE = "067a6f9"
+LAST_RELEASE = "e9a0954"
 COLUMNS = ["Problem", "Older, s", "This, s", "Speed-up", "Objective", "Edges", "Peak MiB"]
 
 Result = dict[str, float]
@@ -86,7 +86,7 @@ def main() -> None:
     names = f"any of {', '.join(ROWS)}; by default those that take seconds"
     parser.add_argument("rows", nargs="*", default=quick, metavar="ROW", help=names)
     parser.add_argument("--older", type=Path, help="a folder that holds the older package")
-    parser.add_argument("--commit", default=FIRST_RELEASE, help="built if there is no --older")
+    parser.add_argument("--commit", default=LAST_RELEASE, help="built if there is no --older")
     parser.add_argument("--data", type=Path, help="the folder of riboflavin.csv and the like")
     parser.add_argument("--genes", type=Path, help="the folder that transcriptomes.R wrote to")
     parser.add_argument("--one-thread", action="store_true", help="and count processor time")

@@ -1,5 +1,6 @@
 """Times one job with whichever build is on the path: `jobs.py JOB SAMPLES.npy CLOCK`."""
 
+import itertools
 import json
 import resource
 import statistics
@@ -10,26 +11,29 @@ from collections.abc import Callable
 
 import numpy as np
 
-from l0precision import Fit, GraphicalL0, bootstrap, path_samples
+from l0precision import Fit, GraphicalL0, GraphShrinkage, bootstrap, fit_groups, path_samples
 
-MOST_REPEATS, ENOUGH_SECONDS = 15, 1.0
-TILE = 2000
+MOST_REPEATS, ENOUGH_SECONDS = 25, 1.5
+TILE, MOST_TILES = 2000, 1000
 
 
-def product(samples: np.ndarray) -> None:
-    """One triangle of `X.T @ X`, in tiles, since the whole may not fit."""
+def product(samples: np.ndarray) -> float:
+    """One triangle of `X.T @ X`, in tiles, since the whole may not fit. All tiles take the same
+    time, so only the first are made. Returns their share of all."""
     tiles = [samples[:, first : first + TILE] for first in range(0, samples.shape[1], TILE)]
-    out = np.empty((TILE, TILE))
-    for at, left in enumerate(tiles):
-        for right in tiles[at:]:
-            np.matmul(left.T, right, out=out[: left.shape[1], : right.shape[1]])
+    out, pairs = np.empty((TILE, TILE)), list(itertools.combinations_with_replacement(tiles, 2))
+    for left, right in pairs[:MOST_TILES]:
+        np.matmul(left.T, right, out=out[: left.shape[1], : right.shape[1]])
+    return min(1, MOST_TILES / len(pairs))
 
 
 JOBS: dict[str, Callable[[np.ndarray], object]] = {
     "fit": lambda samples: GraphicalL0().fit(samples).result_,
     "auto": lambda samples: GraphicalL0.auto().fit(samples).result_,
     "path": lambda samples: path_samples(samples).best,
-    "bootstrap": lambda samples: bootstrap(samples, 100, random_state=0, verbose=False),
+    "bootstrap": lambda samples: bootstrap(samples, 200, random_state=0, verbose=False, auto=True),
+    "groups": lambda samples: fit_groups(np.split(samples, 12), auto=True, verbose=False),
+    "shrinkage": lambda samples: GraphShrinkage(verbose=False).fit(samples),
     "product": product,
 }
 
@@ -45,6 +49,8 @@ def main() -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     mebibytes = peak / 2 ** (20 if sys.platform == "darwin" else 10)
     result = {"seconds": statistics.median(times), "mebibytes": mebibytes}
+    if job is product:
+        result["seconds"] /= found
     if isinstance(found, Fit):
         if not found.converged:
             sys.exit("the fit did not converge")

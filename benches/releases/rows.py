@@ -19,18 +19,31 @@ class Row:
     is_quick: bool = True
 
 
-def synthetic(kind: str, p: int) -> Source:
-    return lambda _: problem(kind, p, 500)[0]
+def synthetic(kind: str, p: int, n: int = 500) -> Source:
+    return lambda _: problem(kind, p, n)[0]
+
+
+def scans(n_subjects: int) -> Source:
+    """The first subjects' scans, one below the other."""
+
+    def read(options: Namespace) -> np.ndarray:
+        if options.data is None:
+            raise FileNotFoundError("it needs --data")
+        return np.vstack(
+            np.load(options.data / "truth" / "hcp.npz")["samples"][:n_subjects]
+        ).astype(float)
+
+    return read
 
 
 def table(name: str, folder: str = "data", most_variable: int | None = None) -> Source:
-    """The complete rows of the numeric columns."""
+    """The numeric columns."""
 
     def read(options: Namespace) -> np.ndarray:
         if getattr(options, folder) is None:
             raise FileNotFoundError(f"it needs --{folder}")
         frame = pd.read_csv(getattr(options, folder) / f"{name}.csv").select_dtypes("number")
-        samples: np.ndarray = frame.drop(columns="gender", errors="ignore").dropna().to_numpy(float)
+        samples: np.ndarray = frame.drop(columns="gender", errors="ignore").to_numpy(float)
         if most_variable:
             return samples[:, np.argsort(-samples.var(0))[:most_variable]]
         return samples
@@ -39,20 +52,23 @@ def table(name: str, folder: str = "data", most_variable: int | None = None) -> 
 
 
 ROWS = {
-    "bfi": Row(table("bfi")),
-    "fmri": Row(table("fmri_nitime")),
-    "isoprenoid": Row(table("isoprenoid")),
-    "bootstrap": Row(table("csws"), "bootstrap", "bootstrap"),
-    "stocks": Row(table("stock_logreturns")),
     **{kind: Row(synthetic(kind, 1000)) for kind in ["chain", "random", "scale_free"]},
+    "stocks": Row(table("stock_logreturns")),
+    "hcp": Row(scans(1)),
+    "bfi": Row(table("bfi")),
+    "isoprenoid": Row(table("isoprenoid")),
     "path": Row(synthetic("scale_free", 1000), "path", "path"),
-    "bladder_1500": Row(table("bladder", "genes", 1500)),
-    "riboflavin": Row(table("riboflavin"), is_quick=False),
-    "bladder_5000": Row(table("bladder", "genes", 5000), is_quick=False),
+    "riboflavin": Row(table("riboflavin")),
+    "bladder_5000": Row(table("bladder", "genes", 5000)),
+    "random_10000": Row(synthetic("random", 10_000)),
+    "bootstrap": Row(table("bfi"), "bootstrap", "bootstrap"),
+    "fit_groups": Row(scans(3), "groups", "groups"),
+    "shrinkage": Row(table("stock_logreturns"), "shrinkage", "shrinkage"),
     "hsmm": Row(table("hsmm", "genes"), is_quick=False),
-    "hsmm_auto": Row(table("hsmm", "genes"), "auto", None, is_quick=False),
-    "bladder_auto": Row(table("bladder", "genes"), "auto", None, is_quick=False),
+    "bladder_auto": Row(table("bladder", "genes"), "auto", "auto", is_quick=False),
     # Here the rival is no build, but forming S at all.
-    "product_20000": Row(synthetic("chain", 20_000), "fit", "product", is_quick=False),
-    "product_100000": Row(synthetic("chain", 100_000), "fit", "product", is_quick=False),
+    **{
+        f"product_{p}": Row(synthetic("chain", p, 100), "fit", "product", is_quick=False)
+        for p in (100_000, 300_000, 1_000_000)
+    },
 }

@@ -29,6 +29,7 @@ _HOMES = {
     "GraphShrinkage": "_shrinkage",
     "GraphicalL0": "_estimators.single",
     "GraphicalL0CV": "_estimators.cv",
+    "GroupFits": "_groups.fits",
     "Path": "_solvers.path",
     "Posterior": "_results.posterior",
     "RidgeWarning": "_bridge.warnings",
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from ._estimators.single import GraphicalL0 as GraphicalL0
     from ._groups.compare import Comparison as Comparison
     from ._groups.compare import compare as compare
+    from ._groups.fits import GroupFits as GroupFits
     from ._groups.joint import fit_groups as fit_groups
     from ._resampling.bootstrap import Bootstrap as Bootstrap
     from ._resampling.bootstrap import EdgeStability as EdgeStability

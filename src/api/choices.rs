@@ -83,3 +83,13 @@ pub enum Count {
     /// Exactly this many.
     Fixed(usize),
 }
+
+/// What a table is read for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Graph,
+    /// It allows for noise but not for bias, so its plan leans to polychorics and to EM.
+    Posterior,
+    /// It has no settings to advise, and most flaws of a graph do it no harm.
+    Prediction,
+}

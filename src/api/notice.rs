@@ -95,6 +95,14 @@ pub enum Notice {
         /// What the first one's correlations were multiplied by.
         factor: f64,
     },
+    /// The penalty was raised, since the graph was too dense for the memory.
+    #[non_exhaustive]
+    Thinned {
+        /// The penalty that was asked for.
+        asked: f64,
+        /// The penalty that was used.
+        lam: f64,
+    },
     /// The solver stopped before it converged.
     #[non_exhaustive]
     NotConverged {
@@ -179,6 +187,10 @@ impl Notice {
                 "too little is known of {} for their correlations to fit together; multiplied \
                  those by {factor:.2} or more, and kept every variance",
                 list(variables)
+            ),
+            Self::Thinned { asked, lam } => format!(
+                "at the penalty {asked:.4} the graph is too dense to factor in the free memory; used \
+                 {lam:.4}, which keeps only the stronger edges. For the rest, use more memory or fewer variables"
             ),
             Self::ChainsDisagree { n_draws, disagreement } => format!(
                 "the chains disagree after {n_draws} draws each{}, so some probabilities are too sure. \

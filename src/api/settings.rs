@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 
+use super::choices::Purpose;
 use super::choices::{Correlation, Count, Method, Missing, Ridge, Tails};
 use crate::{Error, Monitor, PenaltyWeights, SparseSymmetric};
 
@@ -76,8 +77,7 @@ pub struct Settings {
     pub checks: bool,
     /// Columns whose type says that they are ordinal, however many values they have.
     pub(crate) categorical: Vec<usize>,
-    /// A posterior allows for noise but not for bias, so its plan leans to polychorics and to EM.
-    pub(crate) is_for_posterior: bool,
+    pub(crate) purpose: Purpose,
     /// The variables' names, for errors and notices.
     pub names: Option<Vec<String>>,
     /// The number of threads; `None` uses every core. The result does not depend on it.
@@ -117,7 +117,7 @@ impl Default for Settings {
             time: None,
             checks: true,
             categorical: Vec::new(),
-            is_for_posterior: false,
+            purpose: Purpose::Graph,
             names: None,
             n_threads: None,
             monitor: Monitor::default(),

@@ -37,8 +37,10 @@ impl Job {
         let mut settings = arguments.settings(lam);
         settings.validate()?;
         let (console, mut notes) = (Console { quiet: arguments.quiet }, Notes::new());
-        let mut data = read(&arguments.file, &settings, console, &mut notes, |bytes, notes| {
-            Dataset::read(bytes, &arguments.read, notes)
+        let (path, options) = (&arguments.file, &arguments.read);
+        let mut data = read(path, &settings, console, &mut notes, |notes| match path.is_dir() {
+            true => Dataset::read_folder(path, options, notes),
+            false => Dataset::read(&io::load(path)?, options, notes),
         })?;
         console.tell(&format!("read {} as {}", display(&arguments.file), data.describe()));
         if data.is_covariance
@@ -51,6 +53,7 @@ impl Job {
         settings.n_effective = data.n_samples;
         settings.covariates = data.covariates.take();
         settings.groups = data.groups.take();
+        settings.categorical = std::mem::take(&mut data.ordered);
         settings.time = data.time.take();
         settings.sample_weight = data.sample_weight.take();
         let columns = |flag, lists: &[String]| {
@@ -73,11 +76,9 @@ impl Job {
         let names = &self.data.names;
         let mut pairs = |path: &Option<PathBuf>| match path {
             None => Ok(Vec::new()),
-            Some(path) => {
-                read(path, &self.settings, self.console, &mut self.notes, |bytes, notes| {
-                    io::read_pairs(bytes, arguments.read.encoding.as_deref(), names, notes)
-                })
-            }
+            Some(path) => read(path, &self.settings, self.console, &mut self.notes, |notes| {
+                io::read_pairs(&io::load(path)?, arguments.read.encoding.as_deref(), names, notes)
+            }),
         };
         let (required, forbidden) = (pairs(&arguments.require)?, pairs(&arguments.forbid)?);
         let free: HashSet<_> = required.iter().collect();
@@ -96,8 +97,8 @@ impl Job {
     }
 
     pub fn read_precision(&mut self, path: &Path) -> Result<SparseSymmetric, Failure> {
-        read(path, &self.settings, self.console, &mut self.notes, |bytes, notes| {
-            io::read_precision(bytes, &self.data, notes)
+        read(path, &self.settings, self.console, &mut self.notes, |notes| {
+            io::read_precision(&io::load(path)?, &self.data, notes)
         })
     }
 
@@ -133,10 +134,10 @@ fn read<T: Send>(
     settings: &Settings,
     console: Console,
     all_notes: &mut Notes,
-    parse: impl FnOnce(&[u8], &mut Notes) -> Result<T, FileError> + Send,
+    parse: impl FnOnce(&mut Notes) -> Result<T, FileError> + Send,
 ) -> Result<T, Failure> {
     let mut notes = Notes::new();
-    let result = with_threads(settings.n_threads, || parse(&io::load(path)?, &mut notes))?;
+    let result = with_threads(settings.n_threads, || parse(&mut notes))?;
     for note in notes {
         let note = format!("{}: {note}", display(path));
         console.tell(&format!("note: {note}"));

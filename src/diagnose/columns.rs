@@ -30,7 +30,7 @@ pub(crate) struct Columns(Vec<Shape>);
 
 impl Columns {
     pub fn of(table: &Table, scope: Scope) -> Self {
-        let columns = (0..table.shape().1).into_par_iter().with_min_len(64);
+        let columns = (0..table.shape().1).into_par_iter().with_min_len(8);
         let (shapes, bias) = (
             columns.map(|j| Shape::of(table.column(j), table.extent(j), scope)),
             table.rows.centring_bias(1),

@@ -8,6 +8,7 @@ use super::route::{Route, n_far_from_normal};
 use super::scope::Scope;
 use super::shape::{is_ordinal, n_levels, variance_kept};
 use super::survey::Survey;
+use crate::api::choices::Purpose;
 use crate::moments::robust::median;
 use crate::moments::{MOST_LEVELS, Table, em_is_affordable, spread};
 use crate::transform::{Step, treat};
@@ -56,7 +57,7 @@ impl Diagnosis {
             n_variables: p,
             overlap: table.has_gaps().then_some(n as f64 * known * known),
             suits_em: (settings.missing == Missing::Auto
-                || (settings.is_for_posterior && has_thin_column(table)))
+                || (settings.purpose == Purpose::Posterior && has_thin_column(table)))
                 && table.has_gaps()
                 && em_is_affordable(table),
             has_design: !table.regressors.is_empty() || table.rows.groups.len() > 1,

@@ -1,5 +1,6 @@
 //! Which settings may be advised: none that is in force, and none that would be refused.
 
+use crate::api::choices::Purpose;
 use crate::plan::conflicts;
 use crate::{Correlation, Count, Settings, Tails};
 
@@ -40,6 +41,7 @@ impl Advice<'_> {
             let mut changed = self.settings.clone();
             let suits = *typed != WHOLE.0 || self.could_be_amounts == Some(true);
             suits
+                && changed.purpose != Purpose::Prediction
                 && make(&mut changed)
                 && conflicts::check(self.could_be_amounts.is_some(), &changed).is_ok()
         };

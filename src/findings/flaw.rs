@@ -48,6 +48,16 @@ pub(super) enum Flaw {
 }
 
 impl Flaw {
+    pub fn spoils_prediction(&self) -> bool {
+        matches!(
+            self,
+            Self::Gross { is_code: true, .. }
+                | Self::Autocorrelation { wanders: true, .. }
+                | Self::Filled
+                | Self::Sideways { .. }
+        )
+    }
+
     pub fn finding(&self, mut variables: Vec<Variable>, advice: &Advice) -> Finding {
         if matches!(self, Self::Gross { is_code: true, .. } | Self::Sum { .. }) {
             variables.sort_by_key(|variable| variable.index);

@@ -7,6 +7,7 @@ mod rules;
 pub(crate) use rules::{Evidence, Given};
 
 use self::flaw::Flaw;
+use crate::api::choices::Purpose;
 use crate::plan::Plan;
 use crate::problem::{Goal, Problem, Solved};
 use crate::{Error, Finding, FindingKind};
@@ -66,7 +67,8 @@ impl Findings {
     fn tell(&mut self, flaws: impl Iterator<Item = (Flaw, Vec<usize>)>, problem: &Problem) {
         let advice =
             advice::Advice { settings: problem.settings, could_be_amounts: self.could_be_amounts };
-        for (flaw, columns) in flaws {
+        let predicts = problem.settings.purpose == Purpose::Prediction;
+        for (flaw, columns) in flaws.filter(|own| !predicts || own.0.spoils_prediction()) {
             let finding =
                 flaw.finding(problem.moments.origin.variables(&columns, problem.settings), &advice);
             if self.all.iter().all(|told| told.kind != finding.kind) {

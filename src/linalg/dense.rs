@@ -23,7 +23,11 @@ const PANEL: usize = 96;
 pub(crate) fn gram(a: MatRef<f64>, factor: f64, monitor: &Monitor) -> Result<Mat<f64>, Error> {
     const DEPTH: usize = 2048;
     let (n, p) = a.shape();
-    let width = if p <= 2000 { 96 } else { 384 };
+    let width = match p {
+        ..200 => 24,
+        200..=2000 => 96,
+        _ => 384,
+    };
     let mut product = try_zeros(p, p, "a matrix of inner products", "use fewer variables")?;
     let done = AtomicUsize::new(0);
     let panels: Vec<_> = column_panels(product.as_mut(), width);

@@ -1,6 +1,6 @@
 //! Private thread pools. Rayon's global pool hangs in a forked child, whose threads are gone.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -28,6 +28,7 @@ impl Drop for Cached {
 thread_local! {
     // One pool per calling thread: no lock can be inherited, and callers do not queue.
     static CACHED: RefCell<Option<Cached>> = const { RefCell::new(None) };
+    static IS_WORKER: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Runs `work` on a pool of `n_threads`, or else of what the environment asks for, or else of one
@@ -36,24 +37,30 @@ pub(crate) fn with_threads<T: Send>(
     n_threads: Option<usize>,
     work: impl FnOnce() -> T + Send,
 ) -> Result<T, Error> {
+    if IS_WORKER.get() { Ok(work()) } else { Ok(pool(n_threads)?.install(work)) }
+}
+
+/// The calling thread's. Its workers keep their memory from one fit to the next.
+pub(crate) fn pool(n_threads: Option<usize>) -> Result<Rc<ThreadPool>, Error> {
     let process = std::process::id();
     let from_environment = |name| outermost(&std::env::var(name).ok()?);
     let n_threads = n_threads.or_else(|| {
         ["OMP_NUM_THREADS", "RAYON_NUM_THREADS"].into_iter().find_map(from_environment)
     });
-    let pool = CACHED.with_borrow_mut(|cached| {
+    CACHED.with_borrow_mut(|cached| {
         let usable = cached.as_ref().filter(|c| c.process == process && c.requested == n_threads);
         if let Some(pool) = usable.and_then(|c| c.pool.clone()) {
             return Ok(pool);
         }
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let sensible = n_threads.filter(|&count| count <= MOST_PER_CORE * cores);
-        let builder = ThreadPoolBuilder::new().num_threads(sensible.unwrap_or(cores));
+        let builder = ThreadPoolBuilder::new()
+            .num_threads(sensible.unwrap_or(cores))
+            .start_handler(|_| IS_WORKER.set(true));
         let pool = Rc::new(builder.build().map_err(|e| Error::Threads(e.to_string()))?);
         *cached = Some(Cached { process, requested: n_threads, pool: Some(Rc::clone(&pool)) });
-        Ok::<_, Error>(pool)
-    })?;
-    Ok(pool.install(work))
+        Ok(pool)
+    })
 }
 
 /// OpenMP allows blanks, and a list with a count for each level of nesting.

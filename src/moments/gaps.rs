@@ -4,7 +4,7 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::column::{Extent, standardize};
-use crate::linalg::dot;
+use crate::linalg::{dot, vectorized};
 
 /// The missing values of a table.
 #[derive(Debug)]
@@ -56,7 +56,11 @@ impl Gaps {
             return self.n_rows - self.rows[i].len() - self.rows[j].len();
         }
         let lacking = self.bits[i].iter().zip(&self.bits[j]).map(|(a, b)| (a | b).count_ones());
-        self.n_rows - lacking.map(|count| count as usize).sum::<usize>()
+        self.n_rows
+            - vectorized(
+                #[inline(always)]
+                || lacking.map(|count| count as usize).sum::<usize>(),
+            )
     }
 
     pub fn least_overlap(&self) -> usize {

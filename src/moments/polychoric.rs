@@ -50,13 +50,13 @@ impl Item {
         }
         let mut values: Vec<f64> = Vec::new();
         for &x in column.iter().filter(|x| !x.is_nan()) {
-            let at = values.partition_point(|&value| value < x);
+            let at = place(&values, x);
             if values.get(at) != Some(&x) {
                 values.insert(at, x);
             }
         }
         let level = |&x: &f64| {
-            if x.is_nan() { MISSING } else { values.partition_point(|&value| value < x) as u8 }
+            if x.is_nan() { MISSING } else { place(&values, x) as u8 }
         };
         let levels: Vec<u8> = column.iter().map(level).collect();
         let mut counts = vec![0.0; values.len()];
@@ -69,6 +69,11 @@ impl Item {
     pub fn kept_variance(&self) -> f64 {
         if let Self::Ordinal(item) = self { item.kept_variance() } else { 1.0 }
     }
+}
+
+/// Among so few values, counting is faster than a search.
+fn place(values: &[f64], x: f64) -> usize {
+    values.iter().map(|&value| usize::from(value < x)).sum()
 }
 
 /// The share of the latent variance that an item with these counts keeps.
@@ -130,10 +135,23 @@ pub(super) fn correlation(first: &Item, second: &Item, pearson: f64, rows: &Rows
 fn cross_table(a: &Ordinal, b: &Ordinal, rows: &Rows) -> Vec<f64> {
     let width = b.cuts.len() + 1;
     let mut counts = vec![0.0; (a.cuts.len() + 1) * width];
-    for (row, (&i, &j)) in a.levels.iter().zip(&b.levels).enumerate() {
-        if i != MISSING && j != MISSING {
-            counts[usize::from(i) * width + usize::from(j)] += rows.weight(row);
+    if let Some(weights) = &rows.weights {
+        for ((&i, &j), weight) in a.levels.iter().zip(&b.levels).zip(weights) {
+            if i != MISSING && j != MISSING {
+                counts[usize::from(i) * width + usize::from(j)] += weight;
+            }
         }
+    } else {
+        // Whole numbers add up faster. A missing value wraps round to a level of its own.
+        let (mut whole, place) = (vec![0usize; (a.cuts.len() + 2) * (width + 1)], |level: u8| {
+            usize::from(level.wrapping_add(1))
+        });
+        a.levels
+            .iter()
+            .zip(&b.levels)
+            .for_each(|(&i, &j)| whole[place(i) * (width + 1) + place(j)] += 1);
+        let known = whole.chunks(width + 1).skip(1).flat_map(|row| &row[1..]);
+        counts.iter_mut().zip(known).for_each(|(to, &count)| *to = count as f64);
     }
     // An empty cell of a 2 x 2 table would give 1 or -1. Half a row moves into it, margins kept, as
     // in lavaan, but never so much that rare items seem to go together.

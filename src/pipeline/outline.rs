@@ -5,12 +5,13 @@ use ndarray::{Array2, ArrayView2};
 use super::data::Data;
 use super::observe::{Observed, follow};
 use super::run::settle;
+use crate::api::choices::Purpose;
 use crate::diagnose::Diagnosis;
 use crate::moments::{Kind, Table};
 use crate::plan::Plan;
 use crate::problem::{Goal, Problem};
 use crate::transform::{Step, treat};
-use crate::{Error, Settings};
+use crate::{Error, Finding, Settings};
 
 pub(crate) struct Outline {
     /// After the plan's steps, with every input column in its place, and the input row behind each.
@@ -32,6 +33,15 @@ pub(crate) fn plan(samples: ArrayView2<f64>, settings: &Settings) -> Result<Plan
     settings.validate()?;
     let settings = Settings { checks: false, fdr: None, ..settings.clone() };
     settle(Data::Samples(samples), Goal::Graph, &settings).map(|settled| settled.plan)
+}
+
+/// The findings that matter to a covariance matrix for prediction.
+pub(crate) fn findings(
+    samples: ArrayView2<f64>,
+    settings: &Settings,
+) -> Result<Vec<Finding>, Error> {
+    let settings = Settings { purpose: Purpose::Prediction, ..settings.clone() };
+    settle(Data::Samples(samples), Goal::Graph, &settings).map(|settled| settled.findings.all)
 }
 
 /// One plan for several tables that have each been fitted, with the number of factors set.

@@ -5,6 +5,7 @@ use ndarray::{Array2, ArrayView2};
 use super::data::Data;
 use super::result::{Places, scale_back};
 use super::run::{Run, run_once, settle};
+use crate::api::choices::Purpose;
 use crate::api::posterior::Graph;
 use crate::api::settings::non_negative;
 use crate::linalg::with_threads;
@@ -71,7 +72,7 @@ pub(crate) fn posterior(
     {
         return Err(Error::setting("n_samples", "not given", "given for a posterior"));
     }
-    let settings = &Settings { is_for_posterior: true, ..settings.clone() };
+    let settings = &Settings { purpose: Purpose::Posterior, ..settings.clone() };
     require_room(data.n_columns(), sampling)?;
     with_threads(settings.n_threads, || {
         let mut settled = settle(data, Goal::Graph, settings)?;

@@ -1,6 +1,7 @@
 //! From the settings and a diagnosis to a plan. Every `Auto` is resolved here.
 
 use super::Plan;
+use crate::api::choices::Purpose;
 use crate::api::words::percent;
 use crate::diagnose::{Diagnosis, Items, Route, Routes};
 use crate::latent::factors::Keep;
@@ -162,7 +163,7 @@ impl Planner<'_> {
                     (settings.tails == Tails::Student, "do not go with Student weights"),
                     (settings.missing == Missing::Em, "do not go with EM"),
                     (
-                        !favour_polychorics(items, *p) && !settings.is_for_posterior,
+                        !favour_polychorics(items, *p) && settings.purpose != Purpose::Posterior,
                         "need more rows",
                     ),
                     (*p > MOST_POLYCHORIC, "would take too long"),

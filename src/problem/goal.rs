@@ -4,11 +4,12 @@ use super::path;
 use super::posed::Problem;
 use super::ridge::Ridged;
 use crate::api::settings::non_negative;
-use crate::gaussian::{Halt, Solution};
+use crate::gaussian::{COLLINEAR_VARIANCE, Halt, Solution};
+use crate::linalg::sparse::FACTOR;
 use crate::moments::Origin;
 use crate::solvers::search::Search;
 use crate::solvers::{fit_graph, l1, paper};
-use crate::{Error, Grid, Method, Settings};
+use crate::{Error, Grid, Method, Settings, SparseSymmetric};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Goal<'a> {
@@ -56,7 +57,7 @@ impl Goal<'_> {
             Self::Graph => {
                 let lam = problem.lam()?;
                 match settings.method {
-                    Method::Search => (lam, Search::new(given)?.minimize(lam, init.as_ref())?),
+                    Method::Search => within_memory(&Search::new(given)?, lam, init.as_ref())?,
                     Method::Paper => (lam, paper::descend(given, lam, init.as_ref())?),
                 }
             }
@@ -71,6 +72,28 @@ impl Goal<'_> {
             }
         };
         Ok(vec![found])
+    }
+}
+
+/// Raises the penalty for as long as the graph is too dense to factor.
+fn within_memory(
+    search: &Search,
+    mut lam: f64,
+    mut init: Option<&SparseSymmetric>,
+) -> Result<(f64, Solution), Halt> {
+    /// This removes nearly all chance edges, whose number falls exponentially.
+    const STEP: f64 = 1.3;
+    // Beyond this only free edges are left.
+    let useful = f64::MIN_POSITIVE..-COLLINEAR_VARIANCE.ln();
+    loop {
+        match search.minimize(lam, init.take()) {
+            Err(Halt::Failed(Error::TooLarge { what, .. }))
+                if what == FACTOR && useful.contains(&lam) =>
+            {
+                lam *= STEP
+            }
+            found => return Ok((lam, found?)),
+        }
     }
 }
 

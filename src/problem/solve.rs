@@ -4,7 +4,7 @@ use super::goal::Goal;
 use super::posed::Problem;
 use super::ridge::Ridged;
 use crate::gaussian::{Halt, Solution};
-use crate::{Error, SparseSymmetric};
+use crate::{Error, Notice, SparseSymmetric};
 
 pub(crate) struct Solved {
     pub ridged: Ridged,
@@ -17,7 +17,14 @@ pub(crate) fn solve(problem: &Problem, goal: Goal) -> Result<Solved, Error> {
     let mut ridged = Ridged::new(problem)?;
     loop {
         match goal.solve(problem, &ridged) {
-            Ok(solutions) => return Ok(Solved { ridged, solutions }),
+            Ok(solutions) => {
+                if matches!(goal, Goal::Graph) && solutions[0].0 > problem.lam()? {
+                    ridged
+                        .notices
+                        .push(Notice::Thinned { asked: problem.lam()?, lam: solutions[0].0 });
+                }
+                return Ok(Solved { ridged, solutions });
+            }
             Err(Halt::Collinear(set)) => ridged.raise(problem, &set)?,
             Err(Halt::Failed(error)) => return Err(error),
         }

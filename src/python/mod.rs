@@ -28,7 +28,7 @@ mod extension {
     use super::results::{certificate_fields, outline_fields};
     use super::run::run;
     use super::settings::Options;
-    use super::watch::run_watched;
+    use super::watch::{Found, found, run_watched};
     use crate::linalg::sparse::SelectedInverse;
     use crate::linalg::with_threads;
     use crate::moments::{Patterns, Table};
@@ -63,9 +63,13 @@ mod extension {
     #[pyfunction]
     fn plan(samples: Matrix<'_>, options: Options) -> PyResult<String> {
         let (py, samples) = (samples.py(), samples.as_array());
-        write_plan(&run_watched(py, options, |s| {
-            with_threads(s.n_threads, || outline::plan(samples, s))?
-        })?)
+        write_plan(&run_watched(py, options, |s| outline::plan(samples, s))?)
+    }
+
+    #[pyfunction]
+    fn findings(samples: Matrix<'_>, options: Options) -> PyResult<Vec<Found>> {
+        let (py, samples) = (samples.py(), samples.as_array());
+        Ok(run_watched(py, options, |s| outline::findings(samples, s))?.iter().map(found).collect())
     }
 
     #[pyfunction]
@@ -85,9 +89,7 @@ mod extension {
         options: Options,
     ) -> PyResult<Dict<'py>> {
         let (py, samples, plan) = (samples.py(), samples.as_array(), read_plan(plan)?);
-        let work = |s: &Settings| {
-            with_threads(s.n_threads, || outline::outline(samples, plan, as_scored, s))?
-        };
+        let work = |s: &Settings| outline::outline(samples, plan, as_scored, s);
         outline_fields(py, run_watched(py, options, work)?)
     }
 
@@ -188,12 +190,13 @@ mod extension {
             .map(|own| own.into_pyarray(py)))
     }
 
-    /// Centred rows with each NaN at its conditional mean, the sum of their conditional covariance
+    /// Centred rows with each NaN at its conditional mean, the weighted sum of their conditional covariance
     /// matrices, and the log determinant of `precision` on each row's missing values.
     #[pyfunction]
     fn complete<'py>(
         rows: Matrix<'py>,
         precision: Matrix<'py>,
+        weights: Vec<f64>,
     ) -> PyResult<(Dense<'py>, Dense<'py>, Vector<'py>)> {
         let (py, rows, precision) = (rows.py(), rows.as_array(), precision.as_array());
         let (n, p) = rows.dim();
@@ -205,7 +208,7 @@ mod extension {
             let done = Patterns::of(filled.as_ref()).complete(
                 &mut filled,
                 &precision,
-                |_| 1.0,
+                |row| weights[row],
                 &Monitor::default(),
             )?;
             Ok((

@@ -5,7 +5,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
@@ -13,13 +12,14 @@ use pyo3::prelude::*;
 use super::run::raise;
 use super::settings::Options;
 use crate::api::words;
+use crate::linalg::pool;
 use crate::{Error, Finding, Monitor, Progress, Settings, Stage};
 
 const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 const BETWEEN_MINOR_REPORTS: Duration = Duration::from_secs(1);
 
 /// A finding's kind, its message, and the input columns that it names.
-type Found = (&'static str, String, Vec<usize>);
+pub(super) type Found = (&'static str, String, Vec<usize>);
 
 pub(super) fn found(finding: &Finding) -> Found {
     let columns = finding.variables.iter().map(|variable| variable.index);
@@ -32,7 +32,7 @@ enum Event {
     Done,
 }
 
-/// Runs a solve on a thread of its own, since only the calling thread can see Python's signals.
+/// Runs a solve in the pool and waits beside it, since only the calling thread can see Python's signals.
 pub(super) fn run_watched<T: Send>(
     py: Python<'_>,
     options: Options,
@@ -45,19 +45,18 @@ pub(super) fn run_watched<T: Send>(
     let monitor =
         monitor.on_finding(move |finding| drop(findings.send(Event::Finding(found(finding)))));
     let settings = Settings { monitor, ..options.settings };
-    let work = move || {
-        let outcome = catch_unwind(AssertUnwindSafe(|| work(&settings)));
-        let _ = sender.send(Event::Done);
-        outcome
-    };
     py.detach(move || {
-        thread::scope(|scope| {
-            let worker = thread::Builder::new().spawn_scoped(scope, work)?;
+        let mut outcome = None;
+        let waited = raise(Ok(pool(settings.n_threads)))?.in_place_scope(|scope| {
+            scope.spawn(|_| {
+                outcome = Some(catch_unwind(AssertUnwindSafe(|| work(&settings))));
+                let _ = sender.send(Event::Done);
+            });
             let waited = wait(&events, announce.as_ref());
             cancelled.store(true, Ordering::Relaxed);
-            let outcome = worker.join().flatten();
-            waited.and_then(|()| raise(outcome))
-        })
+            waited
+        });
+        waited.and_then(|()| raise(outcome.expect("the scope waits for its work")))
     })
 }
 

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import block_diag, toeplitz
 from scipy.signal import lfilter
+from scipy.sparse import csr_array
 
 import l0precision as l0
 from cases import chain, named
@@ -111,12 +112,16 @@ def test_workers_and_memory_do_not_change_the_answer(monkeypatch):
 def test_p_values_are_exactly_uniform_over_exchangeable_rows():
     rows = np.random.default_rng(0).standard_normal((40, 6)) * [1, 1, 5, 1, 1, 0.1]
     signs = np.array([1, -1, 0, 0, 0, 0])
-    found = [p_values(rows[k], [np.delete(rows, k, 0)].__iter__, signs) for k in range(40)]
-    for name in ("overall", "strength", "uncorrected"):
-        ranks = np.sort([getattr(own, name) for own in found], axis=0).reshape(40, -1) * 40
+    incidence = csr_array(([1, 1, -1, -1], ([0, 0, 1, 1], [0, 1, 0, 2])), (6, 3))
+    found = [
+        p_values(rows[k], [np.delete(rows, k, 0)].__iter__, signs, incidence) for k in range(40)
+    ]
+    overall, strength, pairs, variables = map(np.array, zip(*found, strict=True))
+    for each in (overall, strength, pairs[:, 1], variables[:, 1]):
+        ranks = np.sort(each, axis=0).reshape(40, -1) * 40
         assert_allclose(ranks - np.arange(1, 41)[:, None], 0, atol=1e-9)
-    smallest = np.sort([own.corrected.min() for own in found])
-    assert (smallest >= np.arange(1, 41) / 40 - 1e-12).all()
+    for family in (pairs, variables):
+        assert (np.sort(family[:, 0].min(axis=1)) >= np.arange(1, 41) / 40 - 1e-12).all()
 
 
 @pytest.mark.filterwarnings("ignore::l0precision.RidgeWarning")

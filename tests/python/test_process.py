@@ -96,7 +96,7 @@ def test_a_forked_child_fits_after_its_parent_and_none_imports_scikit_learn():
 
 def test_a_panic_is_an_ordinary_exception():
     with pytest.raises(RuntimeError, match="internal error"):
-        _core.complete(np.zeros((1, 2)), np.eye(1))
+        _core.complete(np.zeros((1, 2)), np.eye(1), np.ones(1))
 
 
 def test_a_million_variables_work_from_the_sparse_result():

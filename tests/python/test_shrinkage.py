@@ -89,7 +89,7 @@ def test_the_weights_maximise_the_held_out_likelihood(share, monkeypatch):
         blend = np.tensordot(np.exp(logs), matrices, 1)
         return -log_densities(rows, np.zeros(4), blend).sum() - weights._PRIOR * logs.sum()
 
-    found = weights.choose_weights([weights.Fold(targets, rows)], len(rows))
+    found = weights.choose_weights([weights.Fold(targets, rows, np.ones(12))], len(rows))
     assert_allclose(found, np.exp(minimize(loss, np.full(7, -2.0)).x), rtol=0.01)
 
 

@@ -17,21 +17,29 @@ Tasks: TypeAlias = Sequence[tuple[Any, ...]]
 _Result = TypeVar("_Result")
 
 _SECONDS_BEFORE_BAR = 2
+# Fits side by side take up to 1 GiB unasked. Each holds about so many copies of the table and of S.
+_SPARE_NUMBERS, _NUMBERS_IN_A_FIT = 1 << 27, 8
 
 
 @contextmanager
 def runner(
     work: Callable[..., _Result],
-    samples: object,
+    samples: Any,
     options: dict[str, Any],
     n_jobs: int | None,
     verbose: bool | None,
     label: str,
     total: int | None,
+    table: Any = None,
 ) -> Iterator[Callable[[Tasks], list[_Result]]]:
-    """A function that gives `work(samples, options, *task)` for each task, under one bar."""
+    """A function that gives `work(samples, options, *task)` for each task, under one bar.
+
+    `table` has the size of what a task fits, if `samples` is not such an array.
+    """
     # Fits release the GIL, so threads do as well as processes, and they start at once.
-    backend, _ = get_active_backend(prefer="threads")
+    backend, configured = get_active_backend(prefer="threads")[0], get_active_backend()[1]
+    if n_jobs is None and configured is None and type(backend).__name__ == "ThreadingBackend":
+        n_jobs = _workers((samples if table is None else table).shape, options["n_threads"])
     streams = backend.supports_return_generator
     parallel = Parallel(n_jobs, prefer="threads", return_as="generator" if streams else "list")
     n_threads = threads_per_task(backend, parallel.n_jobs, options["n_threads"])
@@ -48,6 +56,13 @@ def runner(
 
     with _Bar(desc=label, total=total, delay=delay, disable=is_hidden, **_pace()) as bar:
         yield run
+
+
+def _workers(shape: tuple[int, ...], n_threads: int | None) -> int:
+    """Small fits keep the cores busy only side by side. Large ones would multiply the memory."""
+    n, p = shape
+    affordable = _SPARE_NUMBERS // (_NUMBERS_IN_A_FIT * p * (n + p))
+    return max(1, min(n_threads or default_threads(), affordable))
 
 
 def threads_per_task(backend: Any, n_jobs: int, n_threads: int | None) -> int | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from .. import _core
+from .._bridge.warnings import warn
 from .._inputs import Floats, Integers
 from .._results.fit import Fit, Fitted, fit_of, optional
 from .shortest_paths import closeness_and_betweenness, is_connected
@@ -31,7 +32,8 @@ def centrality(fit: Fitted, measures: Measures = MEASURES) -> pandas.DataFrame:
     - `closeness`: 1 over the sum of its distances to the others, where an edge's length is 1 over
       its absolute partial correlation. NaN outside the graph's largest component.
     - `betweenness`: the number of pairs of others whose shortest path runs through it.
-    - `predictability`: the share of its variance that its neighbours explain.
+    - `predictability`: the share of its variance that its neighbours explain. With polychoric
+      correlations it is that of the latent variable, and a warning says so.
 
     Parameters
     ----------
@@ -40,6 +42,7 @@ def centrality(fit: Fitted, measures: Measures = MEASURES) -> pandas.DataFrame:
         By default all five. The time for closeness and betweenness grows as variables times edges.
     """
     fit, measures = fit_of(fit), check_measures(measures)
+    _warn_if_latent(fit, measures)
     values = measure(len(fit.columns), as_draw(fit, fit), measures)
     return _frame(fit, dict(zip(measures, values, strict=True)))
 
@@ -49,6 +52,7 @@ def intervals(
 ) -> pandas.DataFrame:
     """Each measure of `fit`, or its mean over the draws, followed by its percentiles over the draws."""
     size, measures = len(fit.columns), check_measures(measures)
+    _warn_if_latent(fit, measures)
     own, *resampled = (measure(size, draw, measures) for draw in [as_draw(fit, fit), *draws])
     with warnings.catch_warnings():
         # A variable that is never in the largest component has no closeness, and so no interval.
@@ -73,6 +77,16 @@ def intervals(
         for suffix, values in zip(("", "_lower", "_upper"), (own, *bounds), strict=True)
     }
     return _frame(fit, columns)
+
+
+def _warn_if_latent(fit: Fit, measures: Sequence[str]) -> None:
+    if "predictability" in measures and fit.ordinal:
+        text = (
+            "with polychoric correlations, predictability is that of the latent variables behind "
+            "the items, which is well above that of the answers; for the latter, fit with "
+            "correlation='pearson', or leave it out of measures"
+        )
+        warn([("data", text)])
 
 
 def check_measures(measures: Measures) -> list[str]:

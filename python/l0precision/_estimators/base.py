@@ -31,7 +31,7 @@ from .._inputs import (
     is_distributed,
     labels_of,
     ordinal_levels,
-    row_arguments,
+    row_weights,
     sample_values,
     warn_if_covariance,
 )
@@ -121,8 +121,7 @@ class Estimator(EmpiricalCovariance):
         """The mean log-likelihood of samples under the fit. Missing values are integrated out."""
         if sample_weight is not None:
             fit, samples = self._gaussian(), self._new_samples(X_test)
-            weights = row_arguments(len(samples), sample_weight, None, None)["sample_weight"]
-            return fit._log_likelihood(samples, weights)
+            return fit._log_likelihood(samples, row_weights(sample_weight, X_test, len(samples)))
         parts = self._by_block(X_test, partial(_score_and_size, self._gaussian()))
         scores, sizes = np.transpose(parts)
         return float(scores @ (sizes / sizes.sum()))

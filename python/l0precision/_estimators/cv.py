@@ -14,7 +14,7 @@ from .. import _core
 from .._bridge.arguments import check_grid
 from .._bridge.parallel import runner
 from .._bridge.stored import public
-from .._inputs import Floats, MatrixLike, names_of
+from .._inputs import Floats, MatrixLike, in_row_order, names_of
 from .._inputs.options import (
     MAX_ITER,
     TOL,
@@ -132,6 +132,7 @@ class GraphicalL0CV(RoutesGroups, Estimator):
         settings = self._settings(GraphicalL0CV.__init__)
         settings.update(sample_weight=sample_weight, covariates=covariates, time=time)
         is_splitters = groups is not None and uses_groups(self.cv)
+        groups = in_row_order(groups, X, "groups") if is_splitters else groups
         settings["groups"] = None if is_splitters and self.ar_order == 0 else groups
         options = table_options(X, len(samples), settings)
         # Rows are scored as they are fitted: as normal scores, residuals or innovations.

@@ -15,6 +15,7 @@ from .._inputs import Floats, Integers, MatrixLike
 from .._inputs.options import Covariance, SampleOptions
 from .._results.fit import Fit
 from .evidence import Evidence, evidence
+from .fits import GroupFits, group_fits
 from .sharing import log_odds
 from .tables import aligned, as_mapping, blaming, settings_of, tell
 
@@ -41,11 +42,12 @@ def fit_groups(
     n_jobs: int | None = None,
     verbose: bool | None = None,
     **options: Unpack[SampleOptions],
-) -> dict[Any, Fit]:
+) -> GroupFits:
     """A graph for each of several groups or subjects, which borrow evidence from each other.
 
     An edge is cheaper in a group when all the groups together make it likely there. Each group
-    keeps its own weights, signs and edges. To test whether groups differ, use `compare`.
+    keeps its own weights, signs and edges. To test whether groups differ, use `compare`. The result
+    is a dict of the groups' fits, which also has the graph that they share.
 
     Parameters
     ----------
@@ -64,7 +66,8 @@ def fit_groups(
     settings = settings_of(tables, parts, options, lam)
     groups = list(zip(tables, parts, settings, strict=True))
     total = len(groups) * (1 + _ROUNDS)
-    with runner(_fit_group, groups, settings[0], n_jobs, verbose, "groups", total) as run:
+    largest = max(parts, key=len)
+    with runner(_fit_group, groups, settings[0], n_jobs, verbose, "groups", total, largest) as run:
         found = run([(index, {}, None) for index in range(len(groups))])
         alone = [replace(own.fit, _names=names) for own in found]
         if len(groups) == 1:
@@ -84,7 +87,7 @@ def fit_groups(
                 method += _FULL_PRICE.format(fdr)
             pairs = zip(found, alone, strict=True)
             fits = [_finished(own.fit._telling(method), first) for own, first in pairs]
-    result = dict(zip(tables, fits, strict=True))
+    result = group_fits(dict(zip(tables, fits, strict=True)), _pooled(found), _sizes(found).sum())
     tell(result)
     return result
 
@@ -122,16 +125,19 @@ def _fit_group(
         return evidence(samples, options)
 
 
-def _pooled_edges(found: list[Evidence], options: dict[str, Any]) -> Integers:
-    """The graph of the mean correlations, which has the edges too weak for any one group."""
+def _pooled(found: list[Evidence]) -> Floats:
+    """The mean correlations."""
     sizes = _sizes(found)
     pooled = sum(n * np.nan_to_num(own.correlations) for n, own in zip(sizes, found, strict=True))
-    pooled /= sizes.sum()
-    np.fill_diagonal(pooled, 1)
+    np.fill_diagonal(pooled, sizes.sum())
+    return np.asarray(pooled / sizes.sum())
+
+
+def _pooled_edges(found: list[Evidence], options: dict[str, Any]) -> Integers:
+    """Their graph has the edges too weak for any one group."""
     shared = {name: value for name, value in options.items() if name in ("gamma", "n_threads")}
-    return np.asarray(
-        _core.solve(Covariance(pooled), dict(shared, n_samples=int(sizes.sum())))["_pairs"]
-    )
+    shared["n_samples"] = int(_sizes(found).sum())
+    return np.asarray(_core.solve(Covariance(_pooled(found)), shared)["_pairs"])
 
 
 def _discounts(found: list[Evidence], candidates: Integers) -> tuple[Integers, Floats]:
@@ -146,7 +152,7 @@ def _discounts(found: list[Evidence], candidates: Integers) -> tuple[Integers, F
         return candidates, np.ones((0, len(found)))
     z = np.column_stack([_z_scores(own)[tuple(candidates.T)] for own in found])
     # An edge gains about z squared, so at this price it pays for itself if its odds are over 1.
-    prices = z**2 - 2 * log_odds(z, sizes)
+    prices = z**2 - 2 * log_odds(z, sizes, p * (p - 1) // 2)
     full_prices = 2 * sizes * [own.fit.lam for own in found]
     shares = np.divide(prices, full_prices, out=np.ones_like(z), where=full_prices > 0)
     return candidates, shares.clip(_CHEAPEST, 1)

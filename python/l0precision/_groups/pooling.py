@@ -13,6 +13,7 @@ from .._resampling.outline import Outline
 from .._resampling.parts import varies
 from .._results.fit import Fit
 from .evidence import evidence
+from .margins import Margins, margins
 from .persistence import Persistence, persistence
 
 # Far below the noise of any difference, and it saves most of Newton's steps.
@@ -26,11 +27,12 @@ class Pool:
     """The rows of both groups, with zeros for a column that does not vary in both."""
 
     samples: Floats
+    margins: Margins
     # The pairs that are tested, and the sign of each one's edge in the fit to all rows, or 0.
     pairs: Integers
     signs: Floats
-    # For each row, its residuals' sum of squares and of products of two squares.
-    fourth_moments: Floats | None
+    # What turns rows into standardised residuals, if their kurtosis is to be allowed for.
+    residuals: Floats | None
     persistence: Persistence | None
 
     def contrast(
@@ -40,26 +42,28 @@ class Pool:
         ends = tuple(self.pairs.T)
         partials, variances = np.full((2, 2, len(self.pairs)), np.nan)
         for index, side in enumerate((is_first, ~is_first)):
-            if varies(part := self.samples[side]).any():
+            if varies(part := self.margins.cut(self.samples, side, index)).any():
                 weights = options["sample_weight"]
                 own = dict(options, sample_weight=None if weights is None else weights[side])
                 found = evidence(part, own)
                 partials[index] = found.partials[ends]
-                variances[index] = found.variances[ends] * self._kurtosis(side)
+                variances[index] = found.variances[ends] * self._kurtosis(part)
         if self.persistence is not None:
             variances *= self.persistence.inflation(is_first, self.pairs)
         # Where a side has a constant column, there is no difference to see.
         return partials, np.nan_to_num((partials[0] - partials[1]) / np.sqrt(variances.sum(axis=0)))
 
-    def _kurtosis(self, side: NDArray[np.bool_]) -> float:
+    def _kurtosis(self, part: Floats) -> float:
         """Without this, a small group with heavier tails would seem to have another network."""
-        if self.fourth_moments is None:
+        if self.residuals is None:
             return 1
-        squares, products = self.fourth_moments[side].mean(axis=0)
-        return float(products / squares**2) if products > 0 else 1
+        squares = (np.nan_to_num(part) @ self.residuals) ** 2
+        totals = squares.sum(axis=1)
+        products = np.mean(totals**2) - np.vdot(squares, squares) / len(part)
+        return float(products / totals.mean() ** 2) if products > 0 else 1
 
 
-def pool(outlines: list[Outline], tables: list[Floats]) -> tuple[Pool, dict[str, Any]]:
+def pool(outlines: list[Outline], rng: np.random.Generator) -> tuple[Pool, dict[str, Any]]:
     """The pool, and the settings for fits to a part of it. The outlines share one plan.
 
     Those fits get the edges of the fit to all rows for free, and may add others. That graph does
@@ -75,8 +79,10 @@ def pool(outlines: list[Outline], tables: list[Floats]) -> tuple[Pool, dict[str,
     pairs = np.argwhere(np.triu(np.isfinite(weights) & np.outer(is_shared, is_shared), 1))
     if len(pairs) == 0:
         raise ValueError("there is no pair to compare: two variables must vary in both groups")
-    samples = _matched(outlines, tables, is_shared)
-    fit = Fit(_names=None, **_core.solve(Samples(samples), options))
+    parts = _matched(outlines, is_shared)
+    samples, coarse = np.vstack(parts), margins(parts, rng)
+    pooled = coarse.cut(samples, np.ones(len(samples), bool), None)
+    fit = Fit(_names=None, **_core.solve(Samples(pooled), options))
 
     signs, precision = np.zeros((2, p, p))
     signs[tuple(fit.columns[fit._pairs].T)] = np.sign(fit._partials)
@@ -89,9 +95,11 @@ def pool(outlines: list[Outline], tables: list[Floats]) -> tuple[Pool, dict[str,
         ridge=fit.ridge or "auto",
         tol=max(_TOL, options.get("tol", 0)),
     )
-    moments = _fourth_moments(samples, fit) if first.is_pearson and not first.is_student else None
-    lags = persistence(np.split(samples, [len(first.samples)]), precision)
-    return Pool(samples, pairs, signs[tuple(pairs.T)], moments, lags), inner
+    residuals = None
+    if first.is_pearson and not first.is_student:
+        residuals = precision[:, fit.columns] / np.sqrt(fit.precision.diagonal())
+    lags = persistence(parts, precision)
+    return Pool(samples, coarse, pairs, signs[tuple(pairs.T)], residuals, lags), inner
 
 
 def _weights(outlines: list[Outline]) -> Floats | None:
@@ -101,7 +109,7 @@ def _weights(outlines: list[Outline]) -> Floats | None:
     return np.concatenate([np.ones(n) if own is None else own / own.mean() for own, n in given])
 
 
-def _matched(outlines: list[Outline], tables: list[Floats], is_shared: NDArray[np.bool_]) -> Floats:
+def _matched(outlines: list[Outline], is_shared: NDArray[np.bool_]) -> list[Floats]:
     """Gives the groups the same margins, as far as that leaves their correlations alone.
 
     A gap between their means would otherwise be a common cause in every mixture of them.
@@ -112,19 +120,5 @@ def _matched(outlines: list[Outline], tables: list[Floats], is_shared: NDArray[n
     # Log ratios add up to zero, which scaling them would undo.
     if not options.get("compositional"):
         parts = [part / np.sqrt(np.nanmean(part**2, axis=0) + ~is_shared) for part in parts]
-    matched = np.vstack(parts)
-    if not outlines[0].is_pearson:
-        # The same rank in both groups is a tie, whatever the rounding.
-        matched = matched.round(9)
-        # Shifting one group would split each tie or category in two.
-        given = np.vstack([table[own.rows] for table, own in zip(tables, outlines, strict=True)])
-        known = [column[~np.isnan(column)] for column in given.T]
-        is_coarse = is_shared & [2 * len(np.unique(column)) < len(column) for column in known]
-        matched[:, is_coarse] = given[:, is_coarse]
-    return matched
-
-
-def _fourth_moments(samples: Floats, fit: Fit) -> Floats:
-    squares = (np.nan_to_num(fit._kept(samples)) @ fit.precision) ** 2 / fit.precision.diagonal()
-    total = squares.sum(axis=1)
-    return np.column_stack([total, total**2 - np.sum(squares**2, axis=1)])
+    # The same rank in both groups is a tie, whatever the rounding.
+    return parts if outlines[0].is_pearson else [part.round(9) for part in parts]

@@ -25,23 +25,38 @@ _EM_STEPS = 50
 _SUREST = 1e-12
 
 
-def log_odds(z: Floats, n_samples: Floats) -> Floats:
-    """Of an edge, for each pair (a row) in each group. Without one, `z` is standard normal."""
+def log_odds(z: Floats, n_samples: Floats, n_pairs: int) -> Floats:
+    """Of an edge, for some of the pairs (rows) in each group. Without one, `z` is standard normal."""
     fits = [np.logaddexp(has, lacks).sum(axis=1) for has, lacks in _kinds(z, n_samples)]
-    # The last kind is no edge in any group.
+    # The last kind is no edge in any group. The pairs that were passed over are of that kind.
     likelihoods = softmax([*fits, np.zeros(len(z))], axis=0)
-    counts = np.ones(len(likelihoods))
+    known = np.full((len(likelihoods), 1), _PRIOR_PAIRS / len(likelihoods))
+    known[-1] += n_pairs - len(z)
+    posterior = likelihoods
     for _ in range(_EM_STEPS):
-        posterior = counts[:, None] * likelihoods
+        # No pair vouches for its own kind.
+        posterior = (known + posterior.sum(axis=1, keepdims=True) - posterior) * likelihoods
         posterior /= posterior.sum(axis=0)
-        counts = posterior.sum(axis=1) + _PRIOR_PAIRS / len(counts)
-        # These pairs were picked for looking like edges, so some of those passed over count too.
-        counts[-1] += len(z)
-    chance = np.zeros_like(z)
+    chance, surprise = np.zeros_like(z), np.zeros_like(z) + posterior[-1][:, None]
     for weights, (has, lacks) in zip(posterior, _kinds(z, n_samples), strict=False):
-        chance += weights[:, None] * np.exp(has - np.logaddexp(has, lacks))
-    chance = chance.clip(_SUREST, 1 - _SUREST)
+        either = np.logaddexp(has, lacks)
+        chance += weights[:, None] * np.exp(has - either)
+        surprise += weights[:, None] * np.exp(-either)
+    chance = (chance * _follows(surprise)).clip(_SUREST, 1 - _SUREST)
     return np.asarray(np.log(chance / (1 - chance)))
+
+
+def _follows(surprise: Floats) -> Floats:
+    """The chance that a group goes with the others on a pair, and does not simply lack the edge.
+
+    `surprise` is the likelihood of its z as noise, over that which the other groups predict. How
+    often each group goes with them is estimated, so one that has no edges is given none.
+    """
+    shares = np.full(surprise.shape[1], 0.5)
+    for _ in range(_EM_STEPS):
+        chance = shares / (shares + (1 - shares) * surprise)
+        shares = chance.mean(axis=0).clip(_SUREST, 1 - _SUREST)
+    return np.asarray(chance)
 
 
 def _kinds(z: Floats, n_samples: Floats) -> Iterator[tuple[Floats, float]]:

@@ -13,9 +13,11 @@ from .._inputs import (
     MatrixLike,
     Names,
     aligned_samples,
+    in_row_order,
     is_frame,
     names_of,
     ordinal_levels,
+    row_arguments,
     warn_if_covariance,
 )
 from .._inputs.options import FOR_EACH_ROW, table_options
@@ -129,7 +131,9 @@ def settings_of(
     first, settings = tables[_first(tables)], []
     for key, samples in zip(tables, parts, strict=True):
         with blaming(key):
-            settings.append(table_options(first, len(samples), own[key], lam=lam))
+            given = (in_row_order(own[key].pop(k, None), tables[key], k) for k in FOR_EACH_ROW)
+            rows = row_arguments(len(samples), *given)
+            settings.append(table_options(first, len(samples), own[key], lam=lam) | rows)
         # `tell` shows the findings of all the tables at once.
         del settings[-1]["announce"]
     return settings

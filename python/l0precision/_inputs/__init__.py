@@ -12,7 +12,7 @@ from .kinds import (
     unwrapped,
 )
 from .names import comparable, names_of, positions
-from .rows import row_arguments
+from .rows import in_row_order, row_arguments, row_weights
 from .samples import aligned_samples, as_samples, sample_values, warn_if_covariance
 from .square import as_symmetric, in_order
 from .values import as_floats
@@ -30,6 +30,7 @@ __all__ = [
     "as_symmetric",
     "comparable",
     "in_order",
+    "in_row_order",
     "is_dask_frame",
     "is_distributed",
     "is_frame",
@@ -40,6 +41,7 @@ __all__ = [
     "ordinal_levels",
     "positions",
     "row_arguments",
+    "row_weights",
     "sample_values",
     "unwrapped",
     "warn_if_covariance",

@@ -63,11 +63,14 @@ def unwrapped(matrix: MatrixLike) -> Any:
 
 
 def without_index(matrix: MatrixLike) -> MatrixLike:
-    """pandas writes its row numbers to Arrow and Parquet as a column, which is no variable."""
+    """pandas writes its row labels to Arrow and Parquet as columns, which are no variables."""
     if not (is_arrow(matrix) or is_polars(matrix)):
         return matrix
     labels = matrix.schema.names if is_arrow(matrix) else matrix.columns
-    kept = [k for k, label in enumerate(labels) if not label.startswith("__index_level_")]
+    about = matrix.schema.pandas_metadata if is_arrow(matrix) else None
+    index = [*(about or {}).get("index_columns", [])]
+    index += [label for label in labels if label.startswith("__index_level_")]
+    kept = [k for k, label in enumerate(labels) if label not in index]
     if len(kept) == len(labels):
         return matrix
     return matrix.select(kept) if is_arrow(matrix) else matrix[:, kept]

@@ -12,7 +12,7 @@ from .._bridge.warnings import announce
 from .aliases import Floats, MatrixLike, Names
 from .columns import ordinal_columns
 from .names import names_of, positions
-from .rows import row_arguments
+from .rows import in_row_order, row_arguments
 from .square import as_symmetric, in_order
 
 Method: TypeAlias = Literal["search", "paper"]
@@ -113,7 +113,7 @@ def table_options(
 ) -> dict[str, Any]:
     """`sample_options`, with what comes with each row of X and what its columns' types say."""
     core = sample_options(names_of(X), options, **others)
-    rows = row_arguments(n_rows, *map(core.get, FOR_EACH_ROW))
+    rows = row_arguments(n_rows, *(in_row_order(core.get(k), X, k) for k in FOR_EACH_ROW))
     return dict(core, **rows, categorical=ordinal_columns(X))
 
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .aliases import Floats, Integers
+from .._bridge.warnings import warn
+from .aliases import Floats, Integers, MatrixLike
 from .columns import categories, column_of
-from .kinds import is_a, is_frame, is_sparse, labels_of, without_index
+from .kinds import is_a, is_anndata, is_frame, is_sparse, labels_of, without_index
 from .values import is_missing, real_array
 
 
@@ -20,6 +21,39 @@ def row_arguments(
         "covariates": None if covariates is None else _covariates(covariates, n_rows),
         "groups": None if groups is None else _groups(groups, n_rows),
     } | ({} if time is None else {"time": _times(time, n_rows)})
+
+
+def row_weights(given: Any, X: MatrixLike, n_rows: int) -> Floats:
+    return _weights(in_row_order(1 if given is None else given, X, "sample_weight"), n_rows)
+
+
+def in_row_order(given: Any, X: MatrixLike, what: str | None) -> Any:
+    """A pandas object with the row labels of X is matched to them. With `what`, doubt is told."""
+    own, wanted = _row_labels(given), _row_labels(X)
+    if own is None or wanted is None or len(own) != len(wanted) or own.equals(wanted):
+        return given
+    if own.is_unique and wanted.is_unique:
+        rows = own.get_indexer(wanted)
+        # Rows that are merely numbered may have been put side by side.
+        if (rows >= 0).all() and not any(map(_is_numbering, (own, wanted))):
+            return given.iloc[rows]
+    if what and set(own) == set(wanted):
+        text = (
+            f"{what} has the row labels of X in another order, and was taken by position; to match "
+            "them, pass its .loc[X.index], or else its .to_numpy()"
+        )
+        warn([("data", text)])
+    return given
+
+
+def _row_labels(table: Any) -> Any:
+    if is_anndata(table):
+        return getattr(table, "obs_names", None)
+    return table.index if is_a(table, "pandas", "Series", "DataFrame") else None
+
+
+def _is_numbering(labels: Any) -> bool:
+    return list(labels) == list(range(len(labels)))
 
 
 def _weights(given: Any, n_rows: int) -> Floats:

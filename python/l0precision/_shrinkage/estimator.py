@@ -8,24 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .. import _core
 from .._bridge.stored import public
 from .._bridge.threads import thread_count
-from .._bridge.warnings import Notice, warn
+from .._bridge.warnings import Found, warn
 from .._estimators.base import Estimator
 from .._estimators.routing import RoutesGroups
-from .._inputs import Floats, MatrixLike, Names, names_of, row_arguments
+from .._inputs import Floats, MatrixLike, Names, in_row_order, names_of, row_weights
+from .._inputs.options import core_options
 from .._results.fit import Fit
-from .blend import Blend, fit_blend
+from .blend import fit_blend
+from .columns import with_every_column
 from .gaps import complete, invert
-from .limits import check_memory, check_scales, check_values, label
+from .limits import check_memory, check_scales, check_values
 from .splits import make_splits
-from .standard import standardise
+from .standard import Weighted, standardise
 from .targets import Targets
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-_NAMES_IN_A_WARNING = 5
+# Of the largest. A smaller one is lost in the rounding of a sum.
+_LEAST_WEIGHT = 1e-16
 
 
 @public
@@ -47,7 +51,7 @@ class GraphShrinkage(RoutesGroups, Estimator):
     n_jobs : int, optional
         joblib's number of workers, which share the folds.
     n_threads : int, optional
-        As for `GraphicalL0`. NumPy's own threads are not affected.
+        As for `GraphicalL0`.
     verbose : bool, optional
         Whether to show a progress bar. By default one appears after two seconds.
 
@@ -64,6 +68,8 @@ class GraphShrinkage(RoutesGroups, Estimator):
         variances of the columns in which a few rows hold most of it. Each is what its target
         adds to a variance, over the sample's, on average. Their sum exceeds 1 where new rows vary
         more than the fitted ones.
+    findings_ : list of AssumptionWarning
+        Of prices in place of returns, codes for missing values, and values carried forward.
     graph_ : Fit
         The l0 fit that it shrinks toward, in which outlying rows count for less.
         `edges_`, `sparse_precision_`, `to_frame` and `to_networkx` are those of this fit.
@@ -87,22 +93,31 @@ class GraphShrinkage(RoutesGroups, Estimator):
         self.n_threads = n_threads
         self.verbose = verbose
 
-    def fit(self, X: MatrixLike, y: Any = None, groups: Any = None) -> Self:
-        """Fit to samples, one in each row. `y` and `groups` serve only to split the rows."""
+    def fit(
+        self, X: MatrixLike, y: Any = None, groups: Any = None, *, sample_weight: Any = None
+    ) -> Self:
+        """Fit to samples, one in each row. `y` and `groups` serve only to split the rows.
+
+        `sample_weight` makes some rows count for more, such as recent days. Only its ratios matter.
+        """
         samples, names = self._training_samples(X), names_of(X)
         if not isinstance(centered := self.assume_centered, bool | np.bool_):
             raise ValueError(f"assume_centered is {centered!r}, but it must be True or False")
-        check_values(samples, names)
-        whole = standardise(samples, centered)
+        table = _weighted(samples, row_weights(sample_weight, X, len(samples)))
+        check_values(table.rows, names)
+        whole = standardise(table, centered)
         check_scales(whole, names)
-        splits = make_splits(self.cv, samples, whole.rows, y, groups)
+        groups = in_row_order(groups, X, "groups")
+        splits = make_splits(self.cv, samples, whole.table.rows, y, groups)
         check_memory(samples.shape[1], len(splits))
         n_threads = thread_count(self.n_threads)
-        blend = fit_blend(samples, whole, splits, centered, self.n_jobs, n_threads, self.verbose)
-        location, covariance, notices = _with_constants(blend, samples, names)
+        findings = _findings(table.rows, names, n_threads)
+        blend = fit_blend(table, whole, splits, centered, self.n_jobs, n_threads, self.verbose)
+        location, covariance, notices = with_every_column(blend, table, names)
         precision, log_det = invert(covariance)
 
-        self._keep(dataclasses.replace(blend.graph, _names=names), X, samples, [])
+        graph = dataclasses.replace(blend.graph, _names=names, _findings=findings)
+        self._keep(graph, X, samples, [])
         self.location_ = location
         self.weights_ = dict(zip(Targets._fields, blend.weights.tolist(), strict=True))
         self._covariance, self._precision, self._log_det = covariance, precision, log_det
@@ -139,9 +154,7 @@ class GraphShrinkage(RoutesGroups, Estimator):
         """The mean Gaussian log-likelihood of samples. Missing values are integrated out."""
         work = partial(_log_densities, self.precision_, self.location_, self._log_det)
         densities = np.concatenate(self._by_block(X_test, work))
-        weights = row_arguments(len(densities), sample_weight, None, None)["sample_weight"]
-        if weights is not None and not (weights.min() >= 0 and weights.sum() > 0):
-            raise ValueError("sample_weight must not be negative, nor zero in every row")
+        weights = row_weights(sample_weight, X_test, len(densities))
         return float(np.average(densities, weights=weights))
 
     def mahalanobis(self, X: MatrixLike) -> Floats:
@@ -150,25 +163,18 @@ class GraphShrinkage(RoutesGroups, Estimator):
         return np.concatenate(self._by_block(X, work))
 
 
-def _with_constants(
-    blend: Blend, samples: Floats, names: Names
-) -> tuple[Floats, Floats, list[Notice]]:
-    """The location and covariance of every column, since callers index them by position."""
-    (n, p), varying = samples.shape, blend.graph.columns
-    if len(varying) == p:
-        return blend.location, blend.covariance, []
-    # Small beside every other variance, so that pooling several classes is not disturbed.
-    variance = blend.covariance.diagonal().min() / n
-    location, covariance = np.fmax.reduce(samples), np.diag(np.full(p, variance))
-    location[varying], covariance[np.ix_(varying, varying)] = blend.location, blend.covariance
-    constant = [label(names, column) for column in np.setdiff1d(np.arange(p), varying)]
-    listed = ", ".join(constant[:_NAMES_IN_A_WARNING])
-    text = (
-        f"{len(constant)} of {p} columns are constant ({listed}"
-        f"{', ...' if len(constant) > _NAMES_IN_A_WARNING else ''}); each was given no "
-        f"covariance and the variance {variance:.3g}, so another value there will look extreme"
-    )
-    return location, covariance, [("data", text)]
+def _weighted(samples: Floats, weights: Floats) -> Weighted:
+    """A row that counts for nothing is emptied. It keeps its place, since `cv` may name rows."""
+    if (is_void := weights < _LEAST_WEIGHT * weights.max()).any():
+        samples = np.where(is_void[:, None], np.nan, samples)
+    weights = weights / weights.max()
+    return Weighted(samples, weights / weights[~is_void].mean())
+
+
+def _findings(samples: Floats, names: Names, n_threads: int | None) -> list[Found]:
+    """Those that spoil a prediction too. They are made before any edge is sought."""
+    options = {"drop_constant": True, "n_threads": n_threads}
+    return _core.findings(samples, core_options(names, options))
 
 
 def _log_densities(precision: Floats, location: Floats, log_det: float, samples: Floats) -> Floats:

@@ -16,9 +16,9 @@ class Completion(NamedTuple):
     rows: Floats
     # `rows @ precision`, which is zero where a value was missing.
     gradients: Floats
-    # The sum of the rows' conditional covariance matrices, or None if nothing is missing.
+    # The weighted sum of the rows' conditional covariance matrices, or None if nothing is missing.
     uncertainty: Floats | None
-    # The log determinant of the precision matrix on each row's missing values.
+    # The log determinant of the precision matrix on each row's missing values, times its weight.
     log_dets: Floats
 
     @property
@@ -26,16 +26,18 @@ class Completion(NamedTuple):
         """The squared Mahalanobis distance of each row, over the values that it has."""
         return np.asarray(np.einsum("ij,ij->i", self.rows, self.gradients))
 
-    def deviance(self, log_det: float, n_rows: int) -> float:
+    def deviance(self, log_det: float, n_rows: float) -> float:
         """-2 log-likelihood of the observed values but for 2 pi, given the covariance's log det."""
         return float(n_rows * log_det + self.log_dets.sum() + self.distances.sum())
 
 
-def complete(rows: Floats, precision: Floats) -> Completion:
+def complete(rows: Floats, precision: Floats, weights: Floats | None = None) -> Completion:
+    """Rows that have `weights` have been multiplied by their roots."""
     if not np.isnan(rows).any():
         return Completion(rows, rows @ precision, None, np.zeros(len(rows)))
-    rows, uncertainty, log_dets = _core.complete(rows, precision)
-    return Completion(rows, rows @ precision, uncertainty, log_dets)
+    weights = np.ones(len(rows)) if weights is None else weights
+    rows, uncertainty, log_dets = _core.complete(rows, precision, weights)
+    return Completion(rows, rows @ precision, uncertainty, weights * log_dets)
 
 
 def invert(covariance: Floats) -> tuple[Floats, float]:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from .._inputs import Floats
 from .gaps import complete, invert
@@ -39,29 +40,37 @@ _STEP_LENGTHS = (1.0, 0.5, 0.2, 0.05, 0.01)
 # A step takes a weight at most this much of the way to zero.
 _TO_BOUNDARY = 0.9
 _MODEL_TOL = 1e-3
+# The curvature only steers the steps, and is known well enough from so many values.
+_SKETCHED_VALUES = 10_000
 
 
 class Fold:
     """The targets from some rows, and the other rows, about the mean of the first."""
 
-    def __init__(self, targets: Targets, rows: Floats) -> None:
-        self.targets, self.n_rows = targets, len(rows)
+    def __init__(self, targets: Targets, rows: Floats, weights: Floats) -> None:
+        self.targets, self.n_rows, self._weights = targets, weights.sum(), weights
+        rows = rows * np.sqrt(weights)[:, None]
         if len(rows) > rows.shape[1] and not np.isnan(rows).any():
             # Fewer rows with the same sums of products.
             rows = np.asarray(np.linalg.qr(rows, mode="r"))
-        self._rows = rows
+        self._rows, size = rows, min(len(rows), max(1, _SKETCHED_VALUES // rows.shape[1]))
+        # Sums of rows with random signs have the same products on average.
+        signs, places = (
+            np.random.default_rng(0).choice([-1.0, 1.0], len(rows)),
+            np.arange(len(rows)),
+        )
+        self._sketch = csr_array((signs, (places % size, places)))
 
     def expand(self, weights: Floats) -> tuple[float, Floats, Floats]:
         """The deviance of the held-out rows, with its gradient and curvature in the weights."""
         precision, log_det = invert(self.targets.blend(weights))
-        done = complete(self._rows, precision)
+        done = complete(self._rows, precision, self._weights)
         slope = self.n_rows * precision - done.gradients.T @ done.gradients
         if done.uncertainty is not None:
             slope -= precision @ done.uncertainty @ precision
         gradient = [np.vdot(slope if t.ndim == 2 else slope.diagonal(), t) for t in self.targets]
-        moves = np.array(
-            [done.gradients @ t if t.ndim == 2 else done.gradients * t for t in self.targets]
-        )
+        few = self._sketch @ done.gradients
+        moves = np.array([few @ t if t.ndim == 2 else few * t for t in self.targets])
         weighed = (moves @ precision).reshape(len(moves), -1)
         curvature = weighed @ moves.reshape(len(moves), -1).T
         return done.deviance(log_det, self.n_rows), np.array(gradient), curvature
@@ -75,7 +84,7 @@ class _Point(NamedTuple):
     curvature: Floats
 
 
-def choose_weights(folds: Sequence[Fold], n_samples: int) -> Floats:
+def choose_weights(folds: Sequence[Fold], n_samples: float) -> Floats:
     """One for each of `Targets`. With no fold to judge by, the diagonal alone."""
     if not folds:
         return _only("diagonal")
@@ -101,7 +110,7 @@ def choose_weights(folds: Sequence[Fold], n_samples: int) -> Floats:
     return _steadied(here.weights, n_samples, p) + _FLOOR
 
 
-def _steadied(weights: Floats, n: int, p: int) -> Floats:
+def _steadied(weights: Floats, n: float, p: int) -> Floats:
     weights = weights.copy()
     weights[_DENSE] /= max(weights[_DENSE].sum(), 1) ** (1 - _INFLATION_KEPT)
     ridge = _PLAIN_RIDGE * min(1 / n, weights[Targets._fields.index("diagonal")])

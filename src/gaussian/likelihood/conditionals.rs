@@ -19,7 +19,7 @@ use super::tuning::{
 use crate::linalg::{Small, dot, vectorized};
 
 /// Nodes in one thread's share of the work.
-const SHARE: usize = 128;
+const SHARE: usize = 24;
 
 /// Rows are padded with zeros to whole vectors.
 const LANES: usize = 4;

@@ -1,5 +1,7 @@
 //! From a file's table to what a fit takes: named samples, or a covariance matrix.
 
+use std::path::Path;
+
 use ndarray::{Array2, s};
 
 use super::design::Design;
@@ -7,7 +9,7 @@ use super::error::{Notes, Result, count, refuse};
 use super::options::{Content, ReadOptions};
 use super::select;
 use super::table::{Table, submatrix, with_columns};
-use super::{format, missing, orientation, square};
+use super::{format, missing, orientation, parquet, square};
 
 #[derive(Debug)]
 pub(crate) struct Dataset {
@@ -26,12 +28,18 @@ pub(crate) struct Dataset {
     pub groups: Option<Vec<usize>>,
     pub time: Option<Vec<f64>>,
     pub sample_weight: Option<Vec<f64>>,
+    /// The variables that are ordered categories.
+    pub ordered: Vec<usize>,
     format: String,
 }
 
 impl Dataset {
     pub fn read(bytes: &[u8], options: &ReadOptions, notes: &mut Notes) -> Result<Self> {
         Self::from_table(format::parse(bytes, options, notes)?.into_table()?, options, notes)
+    }
+
+    pub fn read_folder(path: &Path, options: &ReadOptions, notes: &mut Notes) -> Result<Self> {
+        Self::from_table(parquet::read_folder(path, options)?, options, notes)
     }
 
     pub(super) fn from_table(
@@ -82,6 +90,7 @@ impl Dataset {
             groups: design.groups(n)?,
             time: design.times(n)?,
             sample_weight: design.weights(n)?,
+            ordered: (0..chosen.len()).filter(|&k| table.ordered.contains(&chosen[k])).collect(),
             format: table.format.clone(),
             values: if is_covariance {
                 covariance(table, &chosen, notes)?

@@ -58,7 +58,8 @@ impl Column<'_> {
     /// R and pandas leave the name of their row names blank, and rename it on the next reading.
     pub fn has_row_names(&self) -> bool {
         self.name.is_some_and(|name| {
-            (self.is_first && matches!(name, "" | "...1")) || name.starts_with("Unnamed: 0")
+            let is_pandas = name.starts_with("Unnamed: 0") || name.starts_with("__index_level_");
+            is_pandas || (self.is_first && matches!(name, "" | "...1"))
         })
     }
 

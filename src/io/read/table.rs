@@ -40,6 +40,8 @@ pub(super) struct Table {
     pub row_names: Option<Vec<String>>,
     /// The cells of the columns that may be needed as categories; blank where one is missing.
     pub labels: HashMap<usize, Vec<String>>,
+    /// The columns that the file declares to be ordered categories.
+    pub ordered: Vec<usize>,
     /// The number of samples, where the file states it.
     pub n_samples: Option<usize>,
     /// Whether the file stored one triangle of a symmetric matrix.
@@ -58,6 +60,7 @@ impl Table {
             names: None,
             row_names: None,
             labels: HashMap::new(),
+            ordered: Vec::new(),
             n_samples: None,
             is_triangle: false,
             is_text: false,

@@ -1,4 +1,4 @@
-//! Files that appear whole or not at all, and keep their links, owner and mode.
+//! Files that appear whole or not at all, and keep their links, owner, mode and attributes.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, ErrorKind, Write};
@@ -39,8 +39,8 @@ impl Staged {
             return Err(io::Error::other("it is read-only, or not an ordinary file"));
         }
         // A rename would get round another owner's permissions.
-        File::options().append(true).open(&destination)?;
-        Ok(match beside.and_then(|file| take_over(file.as_file(), &old).map(|()| file)) {
+        let opened = File::options().append(true).open(&destination)?;
+        Ok(match beside.and_then(|file| take_over(file.as_file(), &opened, &old).map(|()| file)) {
             Ok(file) => Self { file, destination, in_place: false },
             Err(_) => Self { file: NamedTempFile::new()?, destination, in_place: true },
         })
@@ -106,17 +106,29 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
     Ok(folder(&path).canonicalize()?.join(path.file_name().unwrap_or_default()))
 }
 
-/// Gives `new` the owner and mode of `old`. Fails if it cannot stand in for it.
-fn take_over(new: &File, old: &Metadata) -> io::Result<()> {
+/// Gives `new` the owner and mode of the old file. Fails if it cannot stand in for it.
+#[cfg_attr(not(unix), allow(unused_variables))]
+fn take_over(new: &File, old_file: &File, old: &Metadata) -> io::Result<()> {
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
         if old.nlink() > 1 || old.dev() != new.metadata()?.dev() {
             return Err(io::Error::other("it has other names, or is mounted"));
         }
+        // Access lists are among these, and a new file may inherit one that the old does not have.
+        if attributes(new) != attributes(old_file) {
+            return Err(io::Error::other("it has other extended attributes"));
+        }
         fchown(new, Some(old.uid()), Some(old.gid()))?;
     }
     new.set_permissions(old.permissions())
+}
+
+#[cfg(unix)]
+fn attributes(file: &File) -> std::collections::BTreeSet<(Option<Vec<u8>>, std::ffi::OsString)> {
+    use xattr::FileExt;
+    let names = file.list_xattr().into_iter().flatten();
+    names.map(|name| (file.get_xattr(&name).ok().flatten(), name)).collect()
 }
 
 fn back_up(path: &Path, in_place: bool) -> io::Result<TempPath> {

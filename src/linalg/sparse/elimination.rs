@@ -5,6 +5,9 @@ use std::ops::Range;
 use crate::Error;
 use crate::linalg::require_memory;
 
+/// What a refusal for lack of memory calls it.
+pub(crate) const FACTOR: &str = "the Cholesky factor of this graph";
+
 /// The structure of a factor. Nodes are numbered by their *position* in the order of elimination.
 /// Each has a run of *slots*: its diagonal entry, then its entries with later nodes.
 #[derive(Debug)]
@@ -31,9 +34,12 @@ impl Elimination {
         let mut graph = ShrinkingGraph::new(size, pairs);
         let (order, n_sparse) = graph.eliminate();
         let core = (size - n_sparse) as f64;
+        // The inverse keeps a column for each of these, in the graph that is left and the one that is tried.
+        let n_junctions =
+            order[..n_sparse].iter().filter(|&&node| graph.neighbours[node].len() > 2).count();
         require_memory(
-            "the Cholesky factor of this graph",
-            core * (8.0 * core + size as f64),
+            FACTOR,
+            core * (8.0 * core + 2.0 * n_junctions as f64),
             "use fewer variables or a larger penalty",
         )?;
         let mut position = vec![0; size];

@@ -14,7 +14,7 @@ use crate::linalg::combine;
 /// Rows in one thread's share.
 const BAND: usize = 128;
 
-/// The inverse `W`, in about `p * core` numbers.
+/// The inverse `W`, with a column of the core's length for each node that is no mere link in a chain.
 pub(crate) struct Inverse<'a> {
     pub(super) selected: &'a SelectedInverse,
     paths: &'a Paths,
@@ -26,9 +26,9 @@ pub(super) struct Paths {
     forward: Vec<(usize, f64)>,
     /// For each position, where those two start and end.
     spans: Vec<[usize; 3]>,
-    /// For each position, `C r` as a multiple of a column: one of `C`, or after those of `to_core`.
-    /// A leaf borrows its neighbour's.
-    columns: Vec<(f64, usize)>,
+    /// For each position, `C r` as multiples of two columns: of `C`, or after those of `to_core`.
+    /// Leaves and chains borrow those of the nodes that they hang from.
+    columns: Vec<[(f64, usize); 2]>,
     to_core: Vec<f64>,
 }
 
@@ -59,24 +59,28 @@ impl Paths {
             );
             spans.push([start, middle, forward.len()]);
         }
-        let mut columns: Vec<_> = (0..size).map(|k| (1.0, k.saturating_sub(n_sparse))).collect();
+        let own = |index: usize| [(1.0, index), (0.0, core)];
+        let mut columns: Vec<_> = (0..size).map(|k| own(k.saturating_sub(n_sparse))).collect();
         // The first column stays zero. Each later one is a sum of earlier ones.
-        let (mut sums, mut terms) = (Vec::from([const { 0..0 }]), Vec::new());
+        let (mut sums, mut terms) = (Vec::from([const { 0..0 }]), Vec::<(f64, usize)>::new());
         for k in (0..n_sparse).rev() {
-            let later = elimination.later_slots(k);
-            let term = |a: usize| {
-                let (scale, index) = columns[elimination.rows[a]];
-                (-selected.factor[a] * scale, index)
-            };
-            columns[k] = match later.len() {
-                0 => (0.0, core),
-                1 => term(later.start),
-                count => {
-                    terms.extend(later.map(term));
-                    sums.push(terms.len() - count..terms.len());
-                    (1.0, core + sums.len() - 1)
+            let start = terms.len();
+            for a in elimination.later_slots(k) {
+                for (scale, index) in columns[elimination.rows[a]] {
+                    let added = -selected.factor[a] * scale;
+                    match terms[start..].iter_mut().take(2).find(|term| term.1 == index) {
+                        Some(term) => term.0 += added,
+                        None => terms.extend((added != 0.0).then_some((added, index))),
+                    }
                 }
-            };
+            }
+            if terms.len() > start + 2 {
+                sums.push(start..terms.len());
+                columns[k] = own(core + sums.len() - 1);
+            } else {
+                let mut borrowed = terms.drain(start..);
+                columns[k] = [(); 2].map(|()| borrowed.next().unwrap_or((0.0, core)));
+            }
         }
         let mut to_core = vec![0.0; sums.len() * core];
         bands(&mut to_core, core, BAND).into_par_iter().enumerate().for_each(
@@ -130,24 +134,25 @@ impl<'a> Inverse<'a> {
             .rev()
             .zip(self.paths.forward[b_start..b_middle].iter().rev());
         let shared: f64 = paths.take_while(|(a, b)| a.0 == b.0).map(|(a, b)| a.1 * b.1).sum();
-        let (scale, column) = self.core_column(b);
-        shared
-            + scale
-                * self.paths.forward[a_middle..a_end]
-                    .iter()
-                    .map(|&(row, r)| r * column[row])
-                    .sum::<f64>()
+        let remainder = &self.paths.forward[a_middle..a_end];
+        let through = |&(scale, index): &(f64, usize)| {
+            let (column, (fours, rest)) = (self.stored(index), remainder.as_chunks::<4>());
+            let mut sums = [rest.iter().map(|&(row, r)| r * column[row]).sum(), 0.0, 0.0, 0.0];
+            for four in fours {
+                sums = std::array::from_fn(|k| sums[k] + four[k].1 * column[four[k].0]);
+            }
+            scale * ((sums[0] + sums[1]) + (sums[2] + sums[3]))
+        };
+        let [first, second] = &self.paths.columns[b];
+        shared + through(first) + if second.0 == 0.0 { 0.0 } else { through(second) }
     }
 
     /// Writes one column of `W`.
     pub fn column(&self, j: usize, out: &mut [f64]) {
         let SelectedInverse { elimination, factor, .. } = self.selected;
         let (position, order) = (elimination.position[j], &elimination.order);
-        let (scale, column) = self.core_column(position);
-        order[elimination.n_sparse..]
-            .iter()
-            .zip(column)
-            .for_each(|(&node, w)| out[node] = scale * w);
+        let column = self.core_column(position);
+        order[elimination.n_sparse..].iter().zip(column).for_each(|(&node, w)| out[node] = w);
         let [start, middle, _] = self.paths.spans[position];
         let mut path = self.paths.forward[start..middle].iter().rev().peekable();
         for k in (0..elimination.n_sparse).rev() {
@@ -164,16 +169,10 @@ impl<'a> Inverse<'a> {
     pub fn fill_rows(&self, rows: Range<usize>, columns: &mut [&mut [f64]]) {
         let SelectedInverse { elimination, factor, .. } = self.selected;
         let positions = &elimination.position[rows];
-        for (start, chunk) in (0..).step_by(16).zip(positions.chunks(16)) {
-            let sources: [(f64, &[f64]); 16] =
-                std::array::from_fn(|at| self.core_column(chunk[at.min(chunk.len() - 1)]));
-            for (a, &node) in elimination.order[elimination.n_sparse..].iter().enumerate() {
-                columns[node][start..]
-                    .iter_mut()
-                    .zip(sources)
-                    .for_each(|(to, from)| *to = from.0 * from.1[a]);
-            }
-        }
+        let core_nodes = &elimination.order[elimination.n_sparse..];
+        self.core_rows(positions, |start, a, values| {
+            columns[core_nodes[a]][start..].iter_mut().zip(values).for_each(|(to, w)| *to = w);
+        });
         let mut sources = self.sources(positions);
         for k in (0..elimination.n_sparse).rev() {
             let own = std::mem::take(&mut columns[elimination.order[k]]);
@@ -207,14 +206,43 @@ impl<'a> Inverse<'a> {
         });
     }
 
-    /// The core's rows of the column of `W` at this position, as a multiple of a column.
+    /// The core's rows of the column of `W` at this position.
+    fn core_column(&self, position: usize) -> impl Iterator<Item = f64> {
+        let [(a, first), (b, second)] = self.paths.columns[position];
+        self.stored(first).iter().zip(self.stored(second)).map(move |(x, y)| a * x + b * y)
+    }
+
+    /// Calls `visit(start, a, values)` with the entries of the core's node `a` at some positions from
+    /// `start` on. The last position is repeated as padding.
     #[inline(always)]
-    pub(super) fn core_column(&self, position: usize) -> (f64, &[f64]) {
-        let (scale, index) = self.paths.columns[position];
+    pub(super) fn core_rows(
+        &self,
+        positions: &[usize],
+        mut visit: impl FnMut(usize, usize, [f64; 8]),
+    ) {
+        for (start, chunk) in (0..).step_by(8).zip(positions.chunks(8)) {
+            let own = |at: usize| self.paths.columns[chunk[at.min(chunk.len() - 1)]];
+            let sources: [_; 8] =
+                std::array::from_fn(|at| own(at).map(|(scale, index)| (scale, self.stored(index))));
+            for a in 0..self.selected.core.ncols() {
+                visit(
+                    start,
+                    a,
+                    std::array::from_fn(|at| {
+                        let [(x, first), (y, second)] = sources[at];
+                        x * first[a] + y * second[a]
+                    }),
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn stored(&self, index: usize) -> &[f64] {
         let core = &self.selected.core;
         match index.checked_sub(core.ncols()) {
-            None => (scale, core.col_as_slice(index)),
-            Some(index) => (scale, &self.paths.to_core[index * core.ncols()..][..core.ncols()]),
+            None => core.col_as_slice(index),
+            Some(index) => &self.paths.to_core[index * core.ncols()..][..core.ncols()],
         }
     }
 }

@@ -20,10 +20,10 @@ mod selected;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use elimination::Elimination;
+pub(crate) use elimination::{Elimination, FACTOR};
 pub(crate) use factor::Factor;
 pub(crate) use inverse::Inverse;
-pub(crate) use panel::RowPanel;
+pub(crate) use panel::{RowPanel, Walk};
 pub(crate) use partial::{Line, Partial};
 pub(crate) use product::Product;
 pub(crate) use sandwich::Sandwich;

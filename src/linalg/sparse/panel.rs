@@ -1,4 +1,7 @@
 //! Some rows of the inverse, without the columns in which they are all small.
+//!
+//! Each column follows from those of its ancestors in the elimination tree. So the tree is walked depth
+//! first, and a branch is left out if its ancestors' columns are too small to give it a large one.
 
 use std::ops::Range;
 
@@ -12,30 +15,81 @@ const HEIGHT: usize = 64;
 #[repr(align(64))]
 struct Column([f64; HEIGHT]);
 
+/// The nodes outside the core, each before its descendants. All panels share it.
+pub(crate) struct Walk<'a> {
+    inverse: &'a Inverse<'a>,
+    stops: Vec<Stop>,
+    /// Each stop's multiples of the columns at these places.
+    terms: Vec<(f64, usize)>,
+    /// For each position in the order of elimination, its stop.
+    stop_of: Vec<usize>,
+}
+
+#[derive(Clone, Default)]
+struct Stop {
+    node: usize,
+    /// Where its column is kept: after the core's, by its depth.
+    place: usize,
+    terms: Range<usize>,
+    /// The stops in its branch, itself included.
+    size: usize,
+    /// No column in the branch exceeds this many times the largest that its terms name.
+    growth: f64,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(inverse: &'a Inverse) -> Self {
+        let SelectedInverse { elimination, factor, .. } = inverse.selected;
+        let (n_sparse, core) = (elimination.n_sparse, elimination.core_size());
+        let parent = |k: usize| {
+            elimination
+                .later_slots(k)
+                .next()
+                .map(|a| elimination.rows[a])
+                .filter(|&up| up < n_sparse)
+        };
+        let mut branches = vec![(1, 1.0f64); n_sparse];
+        for k in 0..n_sparse {
+            let sum: f64 = factor[elimination.later_slots(k)].iter().map(|l| l.abs()).sum();
+            let (size, below) = branches[k];
+            branches[k].1 = below * sum.max(1.0);
+            if let Some(up) = parent(k) {
+                branches[up] = (branches[up].0 + size, branches[up].1.max(branches[k].1));
+            }
+        }
+        let (mut stops, mut stop_of) = (vec![Stop::default(); n_sparse], vec![0; n_sparse]);
+        // For each node, and last for the core, the stop of its next child.
+        let (mut next, mut terms) = (vec![0; n_sparse + 1], Vec::new());
+        for k in (0..n_sparse).rev() {
+            let ((size, growth), up, start) = (branches[k], parent(k), terms.len());
+            stop_of[k] = next[up.unwrap_or(n_sparse)];
+            next[up.unwrap_or(n_sparse)] += size;
+            next[k] = stop_of[k] + 1;
+            let place =
+                |at: usize| at.checked_sub(n_sparse).unwrap_or_else(|| stops[stop_of[at]].place);
+            terms.extend(
+                elimination.later_slots(k).map(|a| (-factor[a], place(elimination.rows[a]))),
+            );
+            let (node, place) = (elimination.order[k], up.map_or(core, |up| place(up) + 1));
+            stops[stop_of[k]] = Stop { node, place, terms: start..terms.len(), size, growth };
+        }
+        Self { inverse, stops, terms, stop_of }
+    }
+}
+
 /// Up to 64 rows of `W`. Its memory serves one panel after another.
 pub(crate) struct RowPanel<'a> {
-    inverse: &'a Inverse<'a>,
-    /// The columns that others are computed from. The first holds each of the rest in turn.
+    walk: &'a Walk<'a>,
     columns: Vec<Column>,
-    /// For each position in the order of elimination, its place among those.
-    places: Vec<usize>,
-    /// By position, as is the next.
+    /// The largest magnitude in each.
     bounds: Vec<f64>,
-    is_needed: Vec<bool>,
 }
 
 impl<'a> RowPanel<'a> {
-    pub fn new(inverse: &'a Inverse) -> Self {
-        let (elimination, size) = (&inverse.selected.elimination, inverse.size());
-        let (mut places, mut count) = (vec![0; size], 1);
-        let sparse = (0..elimination.n_sparse).rev().flat_map(|k| elimination.later_slots(k));
-        for k in (elimination.n_sparse..size).chain(sparse.map(|a| elimination.rows[a])) {
-            if places[k] == 0 {
-                (places[k], count) = (count, count + 1);
-            }
-        }
-        let columns = vec![Column([0.0; HEIGHT]); count];
-        Self { inverse, columns, places, bounds: vec![0.0; size], is_needed: vec![true; size] }
+    pub fn new(walk: &'a Walk) -> Self {
+        let core = walk.inverse.selected.elimination.core_size();
+        let count = walk.stops.iter().map(|stop| stop.place + 1).max().unwrap_or(core);
+        Self { walk, columns: vec![Column([0.0; HEIGHT]); count], bounds: vec![0.0; count] }
     }
 
     /// Calls `visit(j, the rows' entries in column j)`, which is compiled for the processor if it is
@@ -48,71 +102,70 @@ impl<'a> RowPanel<'a> {
         floor: f64,
         mut visit: impl FnMut(usize, &[f64; HEIGHT]),
     ) {
-        let SelectedInverse { elimination, factor, .. } = self.inverse.selected;
+        let Self { walk: Walk { inverse, stops, terms, stop_of }, columns, bounds } = self;
+        let (elimination, core_nodes) =
+            (&inverse.selected.elimination, inverse.selected.core_nodes());
         let positions = &elimination.position[rows];
-        for start in (0..HEIGHT).step_by(8) {
-            let source = |at: usize| {
-                self.inverse.core_column(positions[(start + at).min(positions.len() - 1)])
-            };
-            let sources: [(f64, &[f64]); 8] = std::array::from_fn(source);
-            for (a, column) in self.columns[1..=elimination.core_size()].iter_mut().enumerate() {
-                column.0[start..start + 8]
-                    .copy_from_slice(&sources.map(|(scale, from)| scale * from[a]));
-            }
+        if positions.len() < HEIGHT {
+            columns.fill(Column([0.0; HEIGHT]));
         }
-        let mut sources = self.inverse.sources(positions);
-        self.is_needed.fill(true);
-        if floor > 0.0 {
-            self.mark_needed(&sources, floor);
-        }
-        let Self { columns, places, is_needed, .. } = self;
+        let mut sources = inverse.sources(positions);
+        sources.iter_mut().for_each(|source| source.0 = stop_of[source.0]);
+        sources.sort_unstable_by_key(|source| std::cmp::Reverse(source.0));
         vectorized(
             #[inline(always)]
             || {
-                for k in (0..places.len()).rev().filter(|&k| is_needed[k]) {
-                    if k < elimination.n_sparse {
-                        let mut sum = [0.0; HEIGHT];
-                        for a in elimination.later_slots(k) {
-                            let (l, later) = (factor[a], &columns[places[elimination.rows[a]]].0);
-                            for at in 0..HEIGHT {
-                                sum[at] -= l * later[at];
+                inverse.core_rows(positions, |start, a, values| {
+                    columns[a].0[start..start + values.len()].copy_from_slice(&values);
+                });
+                let mut at = 0;
+                while at < core_nodes.len() + stops.len() {
+                    let (node, place) = match at.checked_sub(core_nodes.len()) {
+                        None => (core_nodes[at], at),
+                        Some(index) => {
+                            let (stop, mut sum) = (&stops[index], [0.0; HEIGHT]);
+                            let own = &terms[stop.terms.clone()];
+                            // A branch with a source has one at its top.
+                            if sources.last().is_none_or(|source| source.0 != index)
+                                && own.iter().all(|term| stop.growth * bounds[term.1] < floor)
+                            {
+                                at += stop.size;
+                                continue;
                             }
+                            for &(l, place) in own {
+                                let later = &columns[place].0;
+                                for row in 0..HEIGHT {
+                                    sum[row] += l * later[row];
+                                }
+                            }
+                            columns[stop.place].0 = sum;
+                            while let Some((_, row, y)) = sources.pop_if(|source| source.0 == index)
+                            {
+                                columns[stop.place].0[row] += y;
+                            }
+                            (stop.node, stop.place)
                         }
-                        columns[places[k]].0 = sum;
-                        while let Some((_, row, y)) = sources.pop_if(|source| source.0 == k) {
-                            columns[places[k]].0[row] += y;
-                        }
+                    };
+                    bounds[place] = largest(&columns[place].0);
+                    if bounds[place] >= floor {
+                        visit(node, &columns[place].0);
                     }
-                    visit(elimination.order[k], &columns[places[k]].0);
+                    at += 1;
                 }
             },
         );
     }
+}
 
-    /// Marks the positions whose column may reach `floor`, by the triangle inequality, and all that
-    /// those are computed from.
-    fn mark_needed(&mut self, sources: &[(usize, usize, f64)], floor: f64) {
-        let SelectedInverse { elimination, factor, .. } = self.inverse.selected;
-        let Self { columns, places, bounds, is_needed, .. } = self;
-        bounds.fill(0.0);
-        for k in elimination.n_sparse..bounds.len() {
-            bounds[k] = crate::linalg::largest(&columns[places[k]].0);
-        }
-        sources.iter().for_each(|&(k, _, y)| bounds[k] = y.abs().max(bounds[k]));
-        for k in (0..elimination.n_sparse).rev() {
-            let inherited =
-                elimination.later_slots(k).map(|a| factor[a].abs() * bounds[elimination.rows[a]]);
-            bounds[k] += inherited.sum::<f64>();
-        }
-        is_needed
-            .iter_mut()
-            .zip(&*bounds)
-            .for_each(|(is_needed, &bound)| *is_needed = bound >= floor);
-        sources.iter().for_each(|source| is_needed[source.0] = true);
-        for k in 0..elimination.n_sparse {
-            if is_needed[k] {
-                elimination.later_slots(k).for_each(|a| is_needed[elimination.rows[a]] = true);
-            }
-        }
+#[inline(always)]
+fn largest(column: &[f64; HEIGHT]) -> f64 {
+    let higher = |a: f64, b: f64| if b > a { b } else { a };
+    let mut lanes = [0.0; 16];
+    for chunk in column.as_chunks::<16>().0 {
+        lanes = std::array::from_fn(|k| higher(lanes[k], chunk[k].abs()));
     }
+    let fours: [f64; 4] = std::array::from_fn(|k| {
+        higher(higher(lanes[k], lanes[k + 4]), higher(lanes[k + 8], lanes[k + 12]))
+    });
+    higher(higher(fours[0], fours[1]), higher(fours[2], fours[3]))
 }

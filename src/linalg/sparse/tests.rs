@@ -58,7 +58,8 @@ fn agrees_with_dense_algebra() {
         });
         assert!(close(&filled, w.as_slice()));
 
-        let (mut panel, rows) = (RowPanel::new(&inverse), size / 2..size.min(size / 2 + 2));
+        let walk = super::Walk::new(&inverse);
+        let (mut panel, rows) = (RowPanel::new(&walk), size / 2..size.min(size / 2 + 2));
         for floor in [0.0, 0.02] {
             let mut columns = vec![None; size];
             panel.for_each_column(rows.clone(), floor, |j, column| columns[j] = Some(*column));

@@ -5,10 +5,12 @@
 
 use faer::Mat;
 
-use crate::linalg::{axpy, combine, dot};
+use crate::linalg::{axpy, combine, dot, sieve};
 
 /// A bound that is exceeded by no more than this holds, up to rounding.
 const SLACK: f64 = 1e-13;
+/// Regressors that enter together. Those that turn out to have the wrong sign leave at no step.
+const AT_ONCE: usize = 6;
 
 /// A regressor in the active set.
 #[derive(Debug, Clone, Copy)]
@@ -52,9 +54,8 @@ impl Lasso<'_> {
         for rounds_left in (0..10 * self.s.len()).rev() {
             self.settle(terms, scratch)?;
             combine(fitted, terms.iter().map(|t| (t.coefficient, self.w.col_as_slice(t.index))));
-            match self.most_violated(terms, fitted) {
-                Some(term) if rounds_left > 0 => terms.push(term),
-                _ => break,
+            if rounds_left == 0 || !self.add_violated(terms, fitted) {
+                break;
             }
         }
         Ok(())
@@ -69,7 +70,7 @@ impl Lasso<'_> {
             let first = crossings
                 .filter(|(_, (t, target))| t.sign * *target < 0.0 && self.prices[t.index] > 0.0)
                 .map(|(at, (t, target))| (at, t.coefficient / (t.coefficient - target)))
-                .min_by(|a, b| a.1.total_cmp(&b.1));
+                .min_by(|a, b| a.1.total_cmp(&b.1).then(b.0.cmp(&a.0)));
             let share = first.map_or(1.0, |crossing| crossing.1);
             for (term, target) in terms.iter_mut().zip(&scratch.target) {
                 term.coefficient = share * target + (1.0 - share) * term.coefficient;
@@ -80,17 +81,32 @@ impl Lasso<'_> {
         }
     }
 
-    fn most_violated(&self, terms: &[Term], fitted: &[f64]) -> Option<Term> {
-        let (mut worst, mut found) = (SLACK, None);
-        for (index, ((s, fitted), price)) in self.s.iter().zip(fitted).zip(self.prices).enumerate()
-        {
-            let excess = (s - fitted).abs() - price;
-            if excess > worst && index != self.j && terms.iter().all(|t| t.index != index) {
-                worst = excess;
-                found = Some(Term { index, coefficient: 0.0, sign: (s - fitted).signum() });
-            }
-        }
-        found
+    /// Appends those that exceed their bounds most, the worst first. Returns whether there is any.
+    fn add_violated(&self, terms: &mut Vec<Term>, fitted: &[f64]) -> bool {
+        let (mut worst, excess) =
+            ([(SLACK, None); AT_ONCE], |[s, w, price]: [f64; 3]| (s - w).abs() - price);
+        let columns = [self.s, fitted, self.prices];
+        sieve(
+            columns,
+            SLACK,
+            |values, least| excess(values) - least,
+            |index| {
+                let own = excess(columns.map(|column| column[index]));
+                let at = worst.partition_point(|held| held.0 >= own);
+                if at < AT_ONCE && index != self.j && terms.iter().all(|t| t.index != index) {
+                    worst[at..].rotate_right(1);
+                    worst[at] = (own, Some(index));
+                }
+                worst[AT_ONCE - 1].0
+            },
+        );
+        let term = |index: usize| Term {
+            index,
+            coefficient: 0.0,
+            sign: (self.s[index] - fitted[index]).signum(),
+        };
+        terms.extend(worst.iter().filter_map(|held| held.1).map(term));
+        worst[0].1.is_some()
     }
 }
 

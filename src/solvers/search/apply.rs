@@ -3,7 +3,7 @@
 use super::local::Move;
 use super::stopping::rough;
 use super::task::Task;
-use super::tuning::{LIFTS, MOST_STRAIN};
+use super::tuning::LIFTS;
 use crate::Error;
 use crate::gaussian::Halt;
 use crate::gaussian::likelihood::{Graph, Model, Point, refit_nearby, refit_roughly};
@@ -60,7 +60,8 @@ fn lifted(
 ) -> Result<Option<Point>, Error> {
     let mut strain = vec![0.0; task.size()];
     for made in moves {
-        made.nodes.iter().for_each(|&node| strain[node] += made.length.powi(2).min(MOST_STRAIN));
+        // A removal's length can be infinite.
+        made.nodes.iter().for_each(|&node| strain[node] += made.length.powi(2).min(1.0));
     }
     let lifts = std::iter::successors(Some(LIFTS.start), |lift| Some(2.0 * lift));
     for lift in lifts.take_while(|lift| LIFTS.contains(lift)) {

@@ -23,7 +23,7 @@ impl Releases {
             .iter()
             .flat_map(|&node| graph.links(node))
             .for_each(|link| is_needed[link.node] = true);
-        let all = is_needed.into_par_iter().enumerate().with_min_len(128);
+        let all = is_needed.into_par_iter().enumerate().with_min_len(32);
         let at_node = |scratch: &mut [Small; 2], (node, is_needed): (usize, bool)| {
             is_needed.then(|| of_node(model, w, node, scratch)).flatten().unwrap_or_default()
         };

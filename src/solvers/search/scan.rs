@@ -13,7 +13,7 @@ use super::task::Task;
 use super::tuning::EXACT_READS;
 use super::view::{Covariance, Rows};
 use crate::gaussian::likelihood::Model;
-use crate::linalg::sparse::{Inverse, RowPanel};
+use crate::linalg::sparse::{Inverse, RowPanel, Walk};
 use crate::linalg::{set_bits, sieve};
 use crate::moments::{BYTE_ONE, Bytes, Nearest, PANEL};
 use crate::{Error, Stage};
@@ -60,8 +60,9 @@ fn by_columns(steps: &Steps) -> Vec<Move> {
 fn by_panels(steps: &Steps, inverse: &Inverse, nearest: &Nearest) -> Result<Scan, Error> {
     let (size, monitor) = (steps.task.size(), &steps.task.settings.monitor);
     let (n_panels, done) = (size.div_ceil(PANEL), AtomicUsize::new(0));
+    let walk = Walk::new(inverse);
     // The bridge makes one buffer for each thread.
-    let scratch = || (RowPanel::new(inverse), Bytes::new());
+    let scratch = || (RowPanel::new(&walk), Bytes::new());
     let panels = (0..n_panels).par_bridge().map_init(scratch, |(w, bytes), index| {
         let rows = index * PANEL..size.min((index + 1) * PANEL);
         let found = Panel::new(steps, nearest, rows).scan(w, bytes);
@@ -98,7 +99,7 @@ impl<'a> Panel<'a> {
             rows.clone().map(|i| Shortlist::new(steps.task, steps.model, i)).collect();
         let [mut margins, mut floors] = [[f64::INFINITY; PANEL]; 2];
         for (at, i) in rows.clone().enumerate() {
-            (margins[at], floors[at]) = (steps.safe_gap - nearest.ceiling(i), shortlists[at].floor);
+            (margins[at], floors[at]) = (steps.margin(nearest.ceiling(i)), shortlists[at].floor);
         }
         Self { steps, nearest, rows, margins, shortlists, floors, violations: Vec::new() }
     }

@@ -2,7 +2,7 @@
 
 use super::best::Best;
 use super::task::Task;
-use super::tuning::{LEAST_LISTED, MOST_AMPLIFICATION, SHORTLIST};
+use super::tuning::{LEAST_LISTED, SHORTLIST};
 use super::view::{Covariance, Rows};
 use crate::gaussian::likelihood::Model;
 use crate::linalg::sieve;
@@ -19,7 +19,7 @@ pub(super) struct Shortlist {
 impl Shortlist {
     pub fn new(task: &Task, model: &Model, node: usize) -> Self {
         let least_share = LEAST_LISTED * -(-task.edge_cost()).exp_m1();
-        let floor = (least_share / model.x[node].min(MOST_AMPLIFICATION)).sqrt();
+        let floor = (least_share / model.x[node]).sqrt();
         Self { node, best: Best::new(SHORTLIST), floor }
     }
 

@@ -13,14 +13,23 @@ pub(super) struct Steps<'a> {
     pub w: &'a Covariance<'a>,
     /// The diagonal of `W`.
     variances: Vec<f64>,
+    least_variance: f64,
     /// The map leaves a zero at the plain price alone if `|s_ij - w_ij|` is below this.
     pub safe_gap: f64,
 }
 
 impl<'a> Steps<'a> {
     pub fn new(task: &'a Task, model: &'a Model, w: &'a Covariance) -> Self {
-        let variances = model.inverse.values().take(task.size()).collect();
-        Self { task, model, w, variances, safe_gap: safe_gap(task.edge_cost()) }
+        let variances: Vec<f64> = model.inverse.values().take(task.size()).collect();
+        let least_variance = variances.iter().copied().fold(1.0, f64::min);
+        Self { task, model, w, variances, least_variance, safe_gap: safe_gap(task.edge_cost()) }
+    }
+
+    /// The `|w_ij|` below which no step [is possible](Self::is_possible), if `|s_ij|` is within `ceiling`.
+    pub fn margin(&self, ceiling: f64) -> f64 {
+        let cost = self.task.edge_cost();
+        let room = cost * ((1.0 + cost) * self.least_variance.powi(2) - ceiling * ceiling);
+        (self.safe_gap - ceiling).max((room.max(0.0).sqrt() - ceiling) / (1.0 + cost))
     }
 
     /// Whether a zero at the plain price may step. No step gains more than the squared gap over

@@ -4,8 +4,8 @@ use super::batch::Round;
 use super::local::LEAST_GAIN;
 use super::task::Task;
 use super::tuning::{
-    ALWAYS_IMPORTANT, FIRST_GAIN, GAIN_RATIO, IMPORTANCE, MOST_GAP, NEGLIGIBLE_NODES, PROMISING,
-    ROUGH_GAIN, ROUGH_GAP,
+    FIRST_GAIN, GAIN_RATIO, IMPORTANCE, MOST_GAP, NEGLIGIBLE_NODES, PROMISING, ROUGH_GAIN,
+    ROUGH_GAP,
 };
 use crate::gaussian::likelihood::Rough;
 
@@ -20,9 +20,7 @@ pub(super) fn is_promising(task: &Task, gain: f64) -> bool {
 }
 
 pub(super) fn is_negligible(task: &Task, round: &Round) -> bool {
-    !round.has_gain_above(important_gain(task))
-        || (round.gain() <= negligible_total(task)
-            && !round.has_gain_above(ALWAYS_IMPORTANT * task.edge_cost()))
+    !round.has_gain_above(important_gain(task)) || round.gain() <= negligible_total(task)
 }
 
 /// Among many variables some move always gains a little, so the bar grows with their number.

@@ -33,8 +33,6 @@ pub(super) const SHORTLIST: usize = 16;
 /// A candidate's estimated gain, as a share of an edge's cost, is at least this over its node's
 /// `x_ii`.
 pub(super) const LEAST_LISTED: f64 = 0.5;
-/// The most that `x_ii` counts for there: the gain never grows as the bound does.
-pub(super) const MOST_AMPLIFICATION: f64 = 10.0;
 /// Above this degree the regression costs too much, and the node is regressed on no neighbour.
 pub(super) const MOST_REGRESSORS: usize = 64;
 /// The most neighbours of each neighbour that join a shortlist.
@@ -68,8 +66,6 @@ pub(super) const MOST_SPANS: usize = 256;
 /// The shares by which the diagonal is lifted for each unit of strain. Beyond them, half the moves
 /// do better.
 pub(super) const LIFTS: std::ops::Range<f64> = 1.5e-4..0.1;
-/// The most that one move's squared length counts for, since a removal's can be huge.
-pub(super) const MOST_STRAIN: f64 = 4.0;
 /// If so many moves fail alone, the gains are rounding.
 pub(super) const MOST_SINGLES: usize = 8;
 /// Between rounds, no mismatch is above that of an edge that would gain this many times its cost.
@@ -83,8 +79,6 @@ pub(super) const MOST_GAP: f64 = 10.0;
 pub(super) const FIRST_GAIN: f64 = 0.05;
 /// A move is important if it gains this many times the indifference.
 pub(super) const IMPORTANCE: f64 = 3.0;
-/// No round is negligible that has a move worth so many edges.
-pub(super) const ALWAYS_IMPORTANT: f64 = 2.0;
 /// A round is negligible if it gains the indifference at only this share of the nodes.
 pub(super) const NEGLIGIBLE_NODES: f64 = 0.05;
 /// A round over all nodes gains at least one part in so many of the one before.

@@ -46,7 +46,7 @@ pub(super) struct Body<'a> {
 pub(super) fn read<'a>(document: &Document<'a>, layout: &Layout) -> Result<Body<'a>> {
     let (spans, width) = (chunks(document.text, layout.body.clone()), layout.width);
     let most_rows = |span: &Range<usize>| {
-        count_lines(&document.text[span.clone()]).min(span.len() / layout.needed + 1)
+        count_lines(&document.text[span.clone()]).min(span.len() / layout.fewest_cells() + 1)
     };
     let rooms: Vec<usize> = spans.par_iter().map(most_rows).collect();
     let rows = rooms.iter().sum();
@@ -114,7 +114,7 @@ fn read_chunk<'a>(
             values[part.starts.len() * layout.width..].get_mut(..layout.width).unwrap_or_default();
         match part.read_row(document, &mut records, row) {
             (_, 0) => {}
-            (cells, filled) if cells >= layout.needed && filled <= layout.width => {
+            (cells, filled) if cells >= layout.fewest_cells() && filled <= layout.width => {
                 row.iter_mut().skip(cells).for_each(|value| *value = f64::NAN);
                 part.starts.push(start);
             }

@@ -1,5 +1,7 @@
 //! Finding what separates cells: the choice under which most of the text reads as numbers.
 
+use std::collections::HashMap;
+
 use super::document::Document;
 use super::head;
 use super::lines::line_end;
@@ -21,7 +23,8 @@ pub(super) fn declared(text: &str, start: usize) -> (usize, Option<Delimiter>) {
 
 #[derive(Default)]
 struct Trial {
-    /// The bytes that read as numbers or missing values, in the rows that were split.
+    /// The bytes that read as numbers or missing values, in the split rows of the best width.
+    /// Lists inside cells have numbers too, but of all lengths.
     score: usize,
     rows: usize,
     split_rows: usize,
@@ -46,7 +49,7 @@ pub(super) fn detect(document: Document) -> Delimiter {
 }
 
 fn trial(document: &Document, end: usize) -> Trial {
-    let mut trial = Trial::default();
+    let (mut trial, mut scores) = (Trial::default(), HashMap::new());
     for record in document.records(document.start..end) {
         trial.rows += 1;
         if record.cells.len() < 2 {
@@ -64,9 +67,10 @@ fn trial(document: &Document, end: usize) -> Trial {
             }
         }
         if has_numbers {
-            trial.score += score;
+            *scores.entry(record.cells.len()).or_default() += score;
             trial.leaves_commas |= has_commas;
         }
     }
+    trial.score = scores.into_values().max().unwrap_or(0);
     trial
 }

@@ -3,6 +3,7 @@
 use super::document::Document;
 use super::number::{Value, boolean};
 use super::records::{Cell, Record};
+use crate::io::read::options::Delimiter;
 
 pub(super) fn first_records<'a>(document: &Document<'a>) -> Vec<Record<'a>> {
     const MOST_ROWS: usize = 200;
@@ -26,6 +27,8 @@ pub(super) struct Head<'a> {
     pub filled: usize,
     /// The columns that are mostly numbers.
     pub numeric: Vec<usize>,
+    /// Whether rows leave out the empty cells at their ends.
+    pub is_trimmed: bool,
 }
 
 impl<'a> Head<'a> {
@@ -36,6 +39,7 @@ impl<'a> Head<'a> {
             records.iter().filter(|r| document.has_numbers(r)).collect();
         // Titles and export details may hold numbers too, so the later rows count.
         typical.drain(..typical.len() / 3);
+        let trimmed = trimmed_width(document, &records, &typical);
         let with_cells = |cells| typical.iter().filter(|r| r.cells.len() == cells).count();
         let cells = typical.iter().rev().map(|r| r.cells.len()).max_by_key(|&n| with_cells(n))?;
         typical.retain(|record| record.cells.len() == cells);
@@ -45,7 +49,15 @@ impl<'a> Head<'a> {
         };
         let numeric = (0..cells).filter(is_numeric).collect();
         let filled = typical.iter().map(|record| record.filled()).max()?;
-        Some(Self { document: *document, records, cells, filled, numeric })
+        let (cells, filled) = trimmed.map_or((cells, filled), |width| (width, width));
+        Some(Self {
+            document: *document,
+            records,
+            cells,
+            filled,
+            numeric,
+            is_trimmed: trimmed.is_some(),
+        })
     }
 
     /// Whether the row has one cell too few, like the header above R's row names.
@@ -87,6 +99,19 @@ impl<'a> Head<'a> {
             && (1..cells.len()).contains(&below.len())
             && below.iter().zip(&cells[1..]).all(|(row, name)| row.cells[0].text == name.text)
     }
+}
+
+/// The width of a header above rows that omit their last empty cells, as MaxQuant's and spreadsheets'
+/// tab-separated exports do. Such rows never end in a tab, and a few short rows are more likely damage.
+fn trimmed_width(document: &Document, records: &[Record], typical: &[&Record]) -> Option<usize> {
+    const LEAST_SHORT: usize = 3;
+    let above = records.iter().take_while(|record| !document.has_numbers(record));
+    let width = above.map(Record::filled).max().filter(|_| document.delimiter == Delimiter::Tab)?;
+    let is_trimmed = |row: &&Record| row.filled() == row.cells.len() && row.filled() <= width;
+    let n_short = typical.iter().filter(|row| row.filled() < width).count();
+    // Rows that all have one length may lack any column.
+    let varies = typical.iter().any(|row| row.filled() != typical[0].filled());
+    (typical.iter().all(is_trimmed) && n_short >= LEAST_SHORT && varies).then_some(width)
 }
 
 /// The number of numbers, and of words.

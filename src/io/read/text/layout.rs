@@ -22,8 +22,16 @@ pub(super) struct Layout {
     pub width: usize,
     /// The cells that every row must have. The rest of the width is trailing separators.
     pub needed: usize,
+    /// Whether rows may leave out empty cells at their ends all the same.
+    pub is_trimmed: bool,
     /// The column most likely to name the rows.
     pub label_column: usize,
+}
+
+impl Layout {
+    pub fn fewest_cells(&self) -> usize {
+        if self.is_trimmed { 1 } else { self.needed }
+    }
 }
 
 /// `None` if the text has no numbers.
@@ -69,7 +77,20 @@ pub(super) fn detect<'a>(document: &Document<'a>, notes: &mut Notes) -> Result<O
     };
     let label_column = (0..needed).find(is_used).unwrap_or(0);
     let body = start..document.text.len();
-    Ok(Some(Layout { names, preamble_end, is_matrix, body, width, needed, label_column }))
+    let is_trimmed = head.is_trimmed;
+    if is_trimmed {
+        notes.push("many rows are shorter than the header; took their last cells as empty".into());
+    }
+    Ok(Some(Layout {
+        names,
+        preamble_end,
+        is_matrix,
+        body,
+        width,
+        needed,
+        is_trimmed,
+        label_column,
+    }))
 }
 
 /// The first row from `first` on that does not hold codes for the columns.

@@ -1,6 +1,7 @@
-//! Reading Parquet's flat columns.
+//! The flat columns of one Parquet file.
 
 use ::parquet::basic::{ConvertedType, LogicalType, Type};
+use ::parquet::column::page::Page;
 use ::parquet::column::reader::get_typed_column_reader;
 use ::parquet::data_type::{
     BoolType, ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, FloatType, Int32Type,
@@ -12,70 +13,83 @@ use bytes::Bytes;
 use ndarray::ArrayViewMut1;
 use serde_json::Value;
 
-use super::design::label_columns;
-use super::elements::from_half;
-use super::error::{Result, guarded, refuse};
-use super::memory::{LABEL_BYTES, require_bytes, zeros};
-use super::options::ReadOptions;
-use super::roles::Column;
-use super::table::{Role, Table};
+use super::arrow_schema::{Order, orders};
+use crate::io::read::elements::from_half;
+use crate::io::read::error::{Result, guarded, refuse};
+use crate::io::read::memory::{LABEL_BYTES, require_bytes};
+use crate::io::read::table::Role;
 
-pub(super) const MAGIC: &[u8] = b"PAR1\x15";
-
-struct File {
+pub(super) struct Part {
     reader: SerializedFileReader<Bytes>,
-    rows: usize,
+    pub rows: usize,
+    pub names: Vec<String>,
 }
 
-pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Table> {
-    if !bytes.ends_with(b"PAR1") {
-        refuse!("this Parquet file is damaged or cut short; copy it again");
+impl Part {
+    pub fn new(bytes: Bytes) -> Result<Self> {
+        if !bytes.ends_with(b"PAR1") {
+            refuse!("this Parquet file is damaged or cut short; copy it again");
+        }
+        let reader = attempt(|| SerializedFileReader::new(bytes))?;
+        let sizes = reader.metadata().row_groups().iter().map(|group| group.num_rows() as usize);
+        let rows = sizes.fold(0, usize::saturating_add);
+        let columns = reader.metadata().file_metadata().schema_descr().columns().iter();
+        let names = columns.map(|column| column.path().string().trim().into()).collect();
+        Ok(Self { reader, rows, names })
     }
-    require_bytes(bytes.len() as f64)?;
-    let reader = attempt(|| SerializedFileReader::new(Bytes::copy_from_slice(bytes)))?;
-    let groups = reader.metadata().row_groups().iter();
-    let rows = groups.fold(0, |rows: usize, group| rows.saturating_add(group.num_rows() as usize));
-    let file = File { reader, rows };
-    let schema = file.reader.metadata().file_metadata().schema_descr();
-    let names: Vec<String> =
-        schema.columns().iter().map(|c| c.path().string().trim().into()).collect();
 
-    let mut table = Table::of_numbers(zeros(names.len(), rows)?.reversed_axes(), "Parquet");
-    let index = file.pandas_index().and_then(|index| names.iter().position(|name| *name == index));
-    for (j, name) in names.iter().enumerate() {
-        let role = file.fill(j, table.values.column_mut(j))?;
-        let column = Column { name: Some(name), values: table.values.column(j), is_first: j == 0 };
-        table.roles[j] = match role.unwrap_or_else(|| column.role()) {
-            Role::Variable if index == Some(j) => Role::Identifier("row names"),
-            role => role,
-        };
-    }
-    table.names = Some(names);
-    let label_column = index.or_else(|| table.roles.iter().position(Role::is_label));
-    table.row_names = label_column.map(|j| file.labels(j)).transpose()?.flatten();
-    for j in label_columns(&table, options) {
-        table.labels.extend(file.labels(j)?.map(|labels| (j, labels)));
-    }
-    Ok(table)
-}
-
-impl File {
-    /// The column in which pandas kept its row labels.
-    fn pandas_index(&self) -> Option<String> {
+    fn about(&self, key: &str) -> Option<&str> {
         let entries = self.reader.metadata().file_metadata().key_value_metadata()?;
-        let about = entries.iter().find(|entry| entry.key == "pandas")?.value.as_ref()?;
-        Some(serde_json::from_str::<Value>(about).ok()?["index_columns"][0].as_str()?.into())
+        entries.iter().find(|entry| entry.key == key)?.value.as_deref()
+    }
+
+    /// The columns in which pandas kept its row labels.
+    pub fn pandas_index(&self) -> Option<Vec<String>> {
+        let about: Value = serde_json::from_str(self.about("pandas")?).ok()?;
+        let names = about["index_columns"].as_array()?.iter().filter_map(Value::as_str);
+        Some(names.map(|name| name.trim().into()).collect())
+    }
+
+    /// The columns that are ordered categories.
+    pub fn orders(&self) -> Vec<(String, Order)> {
+        self.about("ARROW:schema").and_then(orders).unwrap_or_default()
+    }
+
+    /// The dictionary of a column of text in each row group that has one.
+    pub fn dictionaries(&self, j: usize) -> Result<Vec<Vec<String>>> {
+        let column = self.reader.metadata().file_metadata().schema_descr().column(j);
+        let n_groups =
+            usize::from(column.physical_type() == Type::BYTE_ARRAY) * self.reader.num_row_groups();
+        let first_page =
+            |group| self.reader.get_row_group(group)?.get_column_page_reader(j)?.get_next_page();
+        let pages: Vec<_> = attempt(|| (0..n_groups).map(first_page).collect())?;
+        let words = |page: Page| {
+            let mut rest = &page.buffer()[..];
+            let next = || {
+                let (length, tail) = rest.split_first_chunk()?;
+                let word;
+                (word, rest) = tail.split_at_checked(u32::from_le_bytes(*length) as usize)?;
+                Some(String::from_utf8_lossy(word).trim().into())
+            };
+            std::iter::from_fn(next).collect()
+        };
+        Ok(pages.into_iter().flatten().filter(Page::is_dictionary_page).map(words).collect())
     }
 
     /// Stores a column's numbers, and gives its role if its type decides that.
-    fn fill(&self, j: usize, mut out: ArrayViewMut1<f64>) -> Result<Option<Role>> {
+    pub fn fill(&self, j: usize, mut out: ArrayViewMut1<f64>) -> Result<Option<Role>> {
         use ConvertedType::{DATE, DECIMAL, UINT_32, UINT_64};
         let column = self.reader.metadata().file_metadata().schema_descr().column(j);
         let (logical, converted) = (column.logical_type_ref(), column.converted_type());
         let unit = if converted == DECIMAL { 10f64.powi(column.type_scale()) } else { 1.0 };
         let decimal = |bytes: &[u8]| {
-            let sign = i128::from(bytes.first().map_or(0, |&first| first as i8 >> 7));
-            bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte)) as f64
+            // The lowest 15 bytes are rounded once. Those above matter only to numbers over 1e36.
+            let (high, low) = bytes.split_at(bytes.len().saturating_sub(15));
+            let flip = bytes.first().map_or(0, |&first| (first as i8 >> 7) as u8);
+            let high = high.iter().fold(0.0, |sum, byte| 256.0 * sum + f64::from(byte ^ flip));
+            let low = low.iter().fold(0, |sum: u128, byte| sum << 8 | u128::from(byte ^ flip));
+            let size = high * 2f64.powi(120) + (low + u128::from(flip & 1)) as f64;
+            if flip == 0 { size } else { -size }
         };
         out.fill(f64::NAN);
         let mut put = |i: usize, x: f64| out[i] = x / unit;
@@ -116,7 +130,7 @@ impl File {
     }
 
     /// A column of text, or of whole numbers too long for a float, with blanks for nulls.
-    fn labels(&self, j: usize) -> Result<Option<Vec<String>>> {
+    pub fn labels(&self, j: usize) -> Result<Option<Vec<String>>> {
         let column = self.reader.metadata().file_metadata().schema_descr().column(j);
         require_bytes(LABEL_BYTES * self.rows as f64)?;
         let mut labels = vec![String::new(); self.rows];
