@@ -22,6 +22,8 @@ mod gaussian;
 #[cfg(feature = "cli")]
 mod io;
 mod latent;
+#[cfg(feature = "cli")]
+mod layout;
 mod linalg;
 mod moments;
 mod pipeline;

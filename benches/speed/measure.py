@@ -19,6 +19,9 @@ from l0precision import metrics, solve
 HERE = Path(__file__).parent
 SHIPPED = HERE.parents[1] / "examples"
 R_METHODS = {
+    "glassoFast, sqrt(log p / n)": "glassoFast",
+    "glassoFast, EBIC": "glassoFast_path",
+    "glassoFast, our edge count": "glassoFast",
     "R glasso, our edge count": "glasso",
     "qgraph EBICglasso": "EBICglasso",
     "qgraph ggmModSelect": "ggmModSelect",
@@ -69,12 +72,12 @@ class Bench:
         generate = runpy.run_path(str(HERE.parent / "problems.py"))["problem"]
         return self._load(kind, *generate(kind, p, n))
 
-    def real(self, *names: str) -> Iterator[Problem]:
-        """Those of these data sets that are at hand."""
+    def real(self, *names: str, most: int | None = None) -> Iterator[Problem]:
+        """Those of these data sets that are at hand, with their first `most` columns."""
         for name in names:
             files = [folder / f"{name}.csv" for folder in (self.data, SHIPPED) if folder]
             if file := next(filter(Path.exists, files), None):
-                yield self._load(name, pd.read_csv(file).dropna().to_numpy(float), None)
+                yield self._load(name, pd.read_csv(file).dropna().to_numpy(float)[:, :most], None)
             else:
                 self.absent.add(f"{name}.csv")
 
@@ -93,8 +96,10 @@ class Bench:
             return Result(0, "R is not installed")
         estimate = self.scratch / "estimate"
         estimate.unlink(missing_ok=True)
-        alpha = problem.alpha(method) if method.endswith("our edge count") else 0
-        arguments = [*command, self.scratch, *map(str, [*problem.samples.shape, alpha])]
+        n, p = problem.samples.shape
+        is_told = method.endswith("our edge count")
+        alpha = problem.alpha(method) if is_told else np.sqrt(np.log(p) / n)
+        arguments = [*command, self.scratch, *map(str, [n, p, alpha])]
         try:
             done = subprocess.run(
                 arguments, capture_output=True, text=True, timeout=limit + START_UP_SECONDS

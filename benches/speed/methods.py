@@ -40,11 +40,11 @@ def l0precision_path(X: np.ndarray) -> Run:
     return lambda: path(S, n_samples=len(X)).best.sparse_precision
 
 
-def l0precision_solve(X: np.ndarray) -> Run:
+def l0precision_solve(X: np.ndarray, n_threads: int | None = None) -> Run:
     from l0precision import solve
 
     S = np.cov(X, rowvar=False, bias=True)
-    return lambda: solve(S, n_samples=len(X)).sparse_precision
+    return lambda: solve(S, n_samples=len(X), n_threads=n_threads).sparse_precision
 
 
 def own_lasso(X: np.ndarray, alpha: float) -> Run:
@@ -104,6 +104,7 @@ METHODS: dict[str, Callable[[np.ndarray], Run]] = {
     "l0precision, one thread": partial(l0precision, n_threads=1),
     "l0precision auto": l0precision_auto,
     "l0precision solve": l0precision_solve,
+    "l0precision solve, one thread": partial(l0precision_solve, n_threads=1),
     "l0precision path": l0precision_path,
     "X.T @ X": product,
     "solve_l1, EBIC": own_lasso_by_ebic,

@@ -49,12 +49,11 @@ def compare(
 
 OURS = {"l0precision": OWN_LIMIT}
 PRODUCT = {"X.T @ X": OWN_LIMIT}
-FAST_LASSOS = {
+FASTEST_LASSO = {f"glassoFast, {how}": 60 for how in ["EBIC", "sqrt(log p / n)", "our edge count"]}
+SLOW_LASSOS = {
     "pyhuge, EBIC": 60,
     "solve_l1, EBIC": 60,
     "solve_l1, our edge count": 30,
-}
-SLOW_LASSOS = {
     "pyhuge, our edge count": 30,
     "R glasso, our edge count": 60,
     "GraphicalLasso, our edge count": 30,
@@ -62,20 +61,22 @@ SLOW_LASSOS = {
 }
 
 
-def against(bench: Bench, lassos: dict[str, float]) -> None:
+def against(bench: Bench, methods: dict[str, float]) -> None:
     header()
     for kind in KINDS:
-        compare(bench, bench.synthetic(kind, 1000), OURS | lassos)
+        compare(bench, bench.synthetic(kind, 1000), methods)
     for problem in bench.real("stock_logreturns"):
-        compare(bench, problem, OURS | lassos)
+        compare(bench, problem, methods)
 
 
 def headline(bench: Bench) -> None:
-    against(bench, {"l0precision auto": OWN_LIMIT} | FAST_LASSOS)
+    against(bench, methods := {"l0precision solve, one thread": OWN_LIMIT} | FASTEST_LASSO)
+    for problem in bench.real("riboflavin", "amgut", "isoprenoid", "bfi", most=1000):
+        compare(bench, problem, methods)
 
 
 def slow_peers(bench: Bench) -> None:
-    against(bench, SLOW_LASSOS)
+    against(bench, OURS | SLOW_LASSOS)
     for problem in bench.real("isoprenoid"):
         compare(bench, problem, OURS | {"qgraph ggmModSelect": 240})
 

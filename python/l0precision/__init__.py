@@ -29,7 +29,7 @@ _HOMES = {
     "GraphShrinkage": "_shrinkage",
     "GraphicalL0": "_estimators.single",
     "GraphicalL0CV": "_estimators.cv",
-    "GroupFits": "_groups.fits",
+    "JointFits": "_groups.fits",
     "Path": "_solvers.path",
     "Posterior": "_results.posterior",
     "RidgeWarning": "_bridge.warnings",
@@ -38,6 +38,7 @@ _HOMES = {
     "case_dropping": "_resampling.case_dropping",
     "centrality": "_centrality.measures",
     "certify": "_solvers.certify",
+    "communities": "_centrality.communities",
     "compare": "_groups.compare",
     "fit_graph": "_solvers.solve",
     "fit_groups": "_groups.joint",
@@ -56,13 +57,14 @@ if TYPE_CHECKING:
     from ._bridge.warnings import ConvergenceWarning as ConvergenceWarning
     from ._bridge.warnings import DataWarning as DataWarning
     from ._bridge.warnings import RidgeWarning as RidgeWarning
+    from ._centrality.communities import communities as communities
     from ._centrality.measures import centrality as centrality
     from ._estimators.cv import GraphicalL0CV as GraphicalL0CV
     from ._estimators.posterior import GraphPosterior as GraphPosterior
     from ._estimators.single import GraphicalL0 as GraphicalL0
     from ._groups.compare import Comparison as Comparison
     from ._groups.compare import compare as compare
-    from ._groups.fits import GroupFits as GroupFits
+    from ._groups.fits import JointFits as JointFits
     from ._groups.joint import fit_groups as fit_groups
     from ._resampling.bootstrap import Bootstrap as Bootstrap
     from ._resampling.bootstrap import EdgeStability as EdgeStability

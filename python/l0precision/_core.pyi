@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 __all__ = [
     "VERSION",
     "SolvedFor",
+    "arrange",
     "autocorrelations",
     "certify",
     "common_plan",
@@ -71,13 +72,14 @@ def solve_l1(
 ) -> _Fields: ...
 def certify(covariance: _Floats, precision: _Symmetric, options: _Fields) -> _Fields: ...
 def to_html(
-    title: str,
-    names: Sequence[str],
-    edges: Sequence[tuple[int, int, float]],
-    cautions: Sequence[str],
+    texts: tuple[str, str, Sequence[str]],
+    nodes: tuple[Sequence[str], Sequence[str]],
+    precision: _Symmetric,
+    loadings: _Floats,
     expected_false_edges: float | None,
-    method: str,
+    verdicts: tuple[Sequence[_Floats], NDArray[np.int8]] | None,
 ) -> str: ...
+def arrange(size: int, ends: _Pairs, partials: _Floats) -> _Floats: ...
 def to_dense(matrix: _Symmetric) -> _Floats: ...
 def inverse(matrix: _Symmetric) -> _Floats: ...
 def log_det(matrix: _Symmetric) -> float: ...

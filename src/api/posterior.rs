@@ -1,6 +1,6 @@
 //! The settings and the result of averaging over graphs.
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2};
 
 use crate::{Error, Fit, Notice, SparseSymmetric};
 
@@ -129,22 +129,30 @@ impl Posterior {
 
     /// Every pair: the most probable first, and among those the strongest.
     pub fn pairs(&self) -> Vec<Pair> {
-        let pair = |(source, target)| Pair {
-            source,
-            target,
-            probability: self.probability[(source, target)],
-            partial_correlation: self.partial_correlation[(source, target)],
-            lower: self.bounds[(target, source)],
-            upper: self.bounds[(source, target)],
-            evidence: self.evidence[(source, target)],
-        };
-        let p = self.probability.nrows();
-        let mut pairs: Vec<Pair> =
-            (0..p).flat_map(|i| (i + 1..p).map(move |j| (i, j))).map(pair).collect();
-        let strength = |pair: &Pair| pair.partial_correlation.abs();
-        pairs.sort_by(|a, b| {
-            b.probability.total_cmp(&a.probability).then(strength(b).total_cmp(&strength(a)))
-        });
-        pairs
+        let matrices = [&self.probability, &self.partial_correlation, &self.bounds];
+        ranked_pairs(matrices.map(|matrix| matrix.view()), self.evidence.view())
     }
+}
+
+pub(crate) fn ranked_pairs(
+    [probability, partials, bounds]: [ArrayView2<f64>; 3],
+    evidence: ArrayView2<Evidence>,
+) -> Vec<Pair> {
+    let pair = |(source, target)| Pair {
+        source,
+        target,
+        probability: probability[(source, target)],
+        partial_correlation: partials[(source, target)],
+        lower: bounds[(target, source)],
+        upper: bounds[(source, target)],
+        evidence: evidence[(source, target)],
+    };
+    let p = probability.nrows();
+    let mut pairs: Vec<Pair> =
+        (0..p).flat_map(|i| (i + 1..p).map(move |j| (i, j))).map(pair).collect();
+    let strength = |pair: &Pair| pair.partial_correlation.abs();
+    pairs.sort_by(|a, b| {
+        b.probability.total_cmp(&a.probability).then(strength(b).total_cmp(&strength(a)))
+    });
+    pairs
 }

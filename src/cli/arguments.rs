@@ -159,6 +159,9 @@ pub(super) struct OutputArguments {
     /// Write a web page with the graph, its edges, the warnings and the method
     #[arg(long, value_name = "FILE.html", value_parser = html_file)]
     pub report: Option<PathBuf>,
+    /// Each variable's name and group, in two columns: colours in the report, an attribute in GraphML
+    #[arg(long, value_name = "FILE")]
+    pub node_groups: Option<PathBuf>,
 }
 
 /// What every subcommand takes, so that one set of flags serves them all.

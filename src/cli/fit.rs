@@ -9,7 +9,6 @@ use super::arguments::FitArguments;
 use super::console;
 use super::failure::Failure;
 use super::job::Job;
-use super::outputs::check_paths;
 use crate::api::face::Face;
 use crate::io::count;
 use crate::io::write::GraphFormat;
@@ -20,9 +19,7 @@ pub(super) fn load(arguments: &FitArguments) -> Result<Job, Failure> {
     let FitArguments { penalty, init, outputs, job: common } = arguments;
     // Going on from an earlier result may overwrite it.
     let piped_init = init.as_ref().filter(|path| crate::io::is_standard_input(path));
-    check_paths(&common.inputs(piped_init), &outputs.paths())?;
-    let mut job = Job::load(common, penalty.lambda)?;
-    outputs.check_size(job.data.names.len())?;
+    let mut job = outputs.load(common, penalty.lambda, piped_init)?;
     job.settings.init = init.as_ref().map(|path| job.read_precision(path)).transpose()?;
     Ok(job)
 }
@@ -42,15 +39,12 @@ pub(super) fn run(arguments: &FitArguments) -> Result<bool, Failure> {
     ));
 
     let names = job.names(&fit);
-    let mut files = outputs.stage(&fit, &fit.precision, &names)?;
-    if let Some(path) = &outputs.report {
-        let method = describe(&fit, &job.settings, Estimator::L0);
-        super::report::stage(&mut files, path, &common.file, (&job, &fit, method))?;
-    }
+    let account = || (describe(&fit, &job.settings, Estimator::L0), None);
+    let files = outputs.stage(&job, &fit, &fit.precision, account)?;
     if common.json {
         console::print_json(&with_input(to_json(&fit, &names), &job, &fit))?;
     } else {
-        console::print(|out| GraphFormat::Text(',').write(out, &fit, &names))?;
+        console::print(|out| GraphFormat::Text(',').write(out, &fit, &names, &[]))?;
     }
     files.commit()?;
     Ok(fit.converged())

@@ -13,7 +13,10 @@ use crate::problem::Goal;
 use crate::{Correlation, Error, Fit, PenaltyWeights, Settings, SparseSymmetric};
 
 pub(super) struct Job {
+    pub file: PathBuf,
     pub data: Dataset,
+    /// One for each variable, or none.
+    node_groups: Vec<String>,
     pub settings: Settings,
     pub console: Console,
     /// What was assumed in reading the files.
@@ -67,7 +70,8 @@ impl Job {
             settings.wholes.push(columns("--compositional", list)?);
         }
         settings.names = Some(data.names.clone());
-        let mut job = Self { data, settings, console, notes };
+        let mut job =
+            Self { file: path.clone(), data, node_groups: Vec::new(), settings, console, notes };
         job.settings.penalty_weights = job.weights(arguments)?;
         Ok(job)
     }
@@ -100,6 +104,18 @@ impl Job {
         read(path, &self.settings, self.console, &mut self.notes, |notes| {
             io::read_precision(&io::load(path)?, &self.data, notes)
         })
+    }
+
+    pub fn read_node_groups(&mut self, path: &Path, encoding: Option<&str>) -> Result<(), Failure> {
+        self.node_groups = read(path, &self.settings, self.console, &mut self.notes, |notes| {
+            io::read_node_groups(&io::load(path)?, encoding, &self.data.names, notes)
+        })?;
+        Ok(())
+    }
+
+    /// The group of each row of a fit's precision matrix, or none.
+    pub fn groups(&self, fit: &Fit) -> Vec<String> {
+        fit.columns.iter().filter_map(|&j| self.node_groups.get(j).cloned()).collect()
     }
 
     /// Runs a function of the library with a progress bar.

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use super::arguments::OutputArguments;
+use super::arguments::{JobArguments, OutputArguments};
 use super::failure::{Failure, display};
+use super::job::Job;
+use super::report::{Account, report};
 use crate::io::is_standard_input;
 use crate::io::write::{MatrixFormat, Replaced, Staged};
 use crate::{Fit, SparseSymmetric};
@@ -63,7 +65,26 @@ impl OutputArguments {
         matrix.chain(self.edges.iter().map(|(path, _)| path)).chain(&self.report).collect()
     }
 
-    pub fn check_size(&self, size: usize) -> Result<(), Failure> {
+    /// Loads the job once all paths are known to work. `other` is one more file that will be read.
+    pub fn load(
+        &self,
+        arguments: &JobArguments,
+        lam: Option<f64>,
+        other: Option<&PathBuf>,
+    ) -> Result<Job, Failure> {
+        check_paths(
+            &[arguments.inputs(other), Vec::from_iter(&self.node_groups)].concat(),
+            &self.paths(),
+        )?;
+        let mut job = Job::load(arguments, lam)?;
+        self.check_size(job.data.names.len())?;
+        if let Some(path) = &self.node_groups {
+            job.read_node_groups(path, arguments.read.encoding.as_deref())?;
+        }
+        Ok(job)
+    }
+
+    fn check_size(&self, size: usize) -> Result<(), Failure> {
         match &self.output {
             Some((path, format)) if size > MOST_DENSE && *format != MatrixFormat::MatrixMarket => {
                 let cause =
@@ -77,16 +98,21 @@ impl OutputArguments {
     /// Writes the fit's files under temporary names.
     pub fn stage(
         &self,
+        job: &Job,
         fit: &Fit,
         precision: &SparseSymmetric,
-        names: &[&str],
+        account: impl FnOnce() -> Account,
     ) -> Result<Pending, Failure> {
-        let mut pending = Pending::default();
+        let (mut pending, names) = (Pending::default(), &job.names(fit));
         if let Some((path, format)) = &self.output {
             pending.add(path, |out| format.write(out, precision, names))?;
         }
         if let Some((path, format)) = &self.edges {
-            pending.add(path, |out| format.write(out, fit, names))?;
+            pending.add(path, |out| format.write(out, fit, names, &job.groups(fit)))?;
+        }
+        if let Some(path) = &self.report {
+            let page = report(job, fit, account()).to_html()?;
+            pending.add(path, |out| out.write_all(page.as_bytes()))?;
         }
         Ok(pending)
     }

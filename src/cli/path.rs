@@ -7,8 +7,6 @@ use serde_json::json;
 
 use super::arguments::PathArguments;
 use super::failure::Failure;
-use super::job::Job;
-use super::outputs::check_paths;
 use super::{console, fit};
 use crate::io::count;
 use crate::pipeline;
@@ -18,9 +16,7 @@ use crate::{Fit, Grid};
 
 pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
     let PathArguments { lambdas, n_lambdas, max_edges, outputs, job: common } = arguments;
-    check_paths(&common.inputs(None), &outputs.paths())?;
-    let job = Job::load(common, None)?;
-    outputs.check_size(job.data.names.len())?;
+    let job = outputs.load(common, None, None)?;
     if job.data.is_covariance && job.data.n_samples.is_none() && !outputs.paths().is_empty() {
         return Err(Failure::input(
             "-o, --edges and --report write the fit with the best EBIC, which needs the number of \
@@ -41,13 +37,11 @@ pub(super) fn run(arguments: &PathArguments) -> Result<bool, Failure> {
 
     let names = job.names(first);
     let best = best_of(&fits);
-    let mut files =
-        best.map(|best| outputs.stage(&fits[best], &fits[best].precision, &names)).transpose()?;
-    if let (Some(path), Some(best), Some(files)) = (&outputs.report, best, &mut files) {
-        let estimator = Estimator::Path { n_fits: fits.len(), is_best: true };
-        let method = describe(&fits[best], &job.settings, estimator);
-        super::report::stage(files, path, &common.file, (&job, &fits[best], method))?;
-    }
+    let estimator = Estimator::Path { n_fits: fits.len(), is_best: true };
+    let stage = |fit: &crate::Fit| {
+        outputs.stage(&job, fit, &fit.precision, || (describe(fit, &job.settings, estimator), None))
+    };
+    let files = best.map(|best| stage(&fits[best])).transpose()?;
     let verdict = match best {
         Some(best) => format!("the best by EBIC has {}", fit::summary(&fits[best])),
         None => "give -n to see their EBIC".into(),

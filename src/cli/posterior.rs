@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::arguments::PosteriorArguments;
 use super::failure::Failure;
-use super::{console, fit, report};
+use super::{console, fit};
 use crate::api::settings::non_negative;
 use crate::io::{count, write};
 use crate::report::{Estimator, describe, selection};
@@ -41,19 +41,17 @@ pub(super) fn run(arguments: &PosteriorArguments) -> Result<bool, Failure> {
         count(posterior.n_draws, "draw"),
         start.elapsed().as_secs_f64()
     ));
+    let files = outputs.stage(&job, &graph, &posterior.precision, || {
+        let first = describe(&posterior.fit, &job.settings, Estimator::L0);
+        let second = selection(n_chains * posterior.n_draws, n_edges, fdr, at_least);
+        (format!("{first} {second}"), Some(pairs.clone()))
+    })?;
     if pairs.len() > MOST_PAIRS {
         job.console.tell(&format!("note: only the {MOST_PAIRS} most probable pairs are printed"));
         pairs.truncate(MOST_PAIRS);
     }
 
     let names = job.names(&graph);
-    let mut files = outputs.stage(&graph, &posterior.precision, &names)?;
-    if let Some(path) = &outputs.report {
-        let first = describe(&posterior.fit, &job.settings, Estimator::L0);
-        let method =
-            format!("{first} {}", selection(n_chains * posterior.n_draws, n_edges, fdr, at_least));
-        report::stage(&mut files, path, &common.job.file, (&job, &graph, method))?;
-    }
     if common.job.json {
         let mut object = fit::with_input(fit::to_json(&graph, &names), &job, &graph);
         let to_json = |pair: &crate::Pair| {

@@ -116,7 +116,8 @@ impl Shape {
             shape.lag = (lagged - mean * mean) / variance;
         }
         if !is_ordinal && shape.lag > 0.0 {
-            shape.filled = share_filled(&values, 1) - share_filled(&values, values.len() / 4);
+            shape.filled = share_filled(&values, 1, extent.least)
+                - share_filled(&values, values.len() / 4, extent.least);
         }
         // The moments of a constant stretch are NaN, and so unusual.
         let is_usual = skewness.abs() < UNUSUAL * (6.0 / n).sqrt()
@@ -139,10 +140,11 @@ impl Shape {
     }
 }
 
-fn share_filled(values: &[f64], lag: usize) -> f64 {
+/// A run at the `floor`, such as a gene's zeros in one kind of cell, is no filling.
+fn share_filled(values: &[f64], lag: usize, floor: f64) -> f64 {
     let triples = values.iter().zip(&values[lag..]).zip(&values[2 * lag..]);
     let is_filled = |((a, b), c): &((&f64, &f64), &f64)| {
-        a == b || (*a + *c - 2.0 * *b).abs() < ON_A_LINE * (*c - *a).abs()
+        (a == b && **a != floor) || (*a + *c - 2.0 * *b).abs() < ON_A_LINE * (*c - *a).abs()
     };
     triples.filter(is_filled).count() as f64 / (values.len() - 2 * lag) as f64
 }

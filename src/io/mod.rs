@@ -4,6 +4,6 @@ mod read;
 pub(crate) mod write;
 
 pub(crate) use read::{
-    Dataset, Directory, FileError, Notes, ReadOptions, count, is_standard_input, load, read_pairs,
-    read_precision,
+    Dataset, Directory, FileError, Notes, ReadOptions, count, is_standard_input, load,
+    read_node_groups, read_pairs, read_precision,
 };

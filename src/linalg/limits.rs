@@ -5,8 +5,8 @@
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
-/// The bytes left under the tightest limit, if there is any. `root` holds `proc` and the mounts.
-pub(super) fn headroom(root: &Path) -> Option<u64> {
+/// The bytes left under the tightest `ulimit`, and under the tightest group. `root` holds `proc` and the mounts.
+pub(super) fn headroom(root: &Path) -> [Option<u64>; 2] {
     let read = |name: &str| read_to_string(root.join("proc/self").join(name)).unwrap_or_default();
     let (limits, status) = (read("limits"), read("status"));
     let under_ulimit = |(limit, used)| {
@@ -15,7 +15,7 @@ pub(super) fn headroom(root: &Path) -> Option<u64> {
     let ulimits = [("Max address space", "VmSize:"), ("Max data size", "VmData:")];
     let groups = groups(root, &read("cgroup"), &read("mountinfo"));
     let under_groups = groups.iter().filter_map(|folder| under_group(folder));
-    ulimits.into_iter().filter_map(under_ulimit).chain(under_groups).min()
+    [ulimits.into_iter().filter_map(under_ulimit).min(), under_groups.min()]
 }
 
 /// The folders of the process's groups and of all their ancestors, in versions 1 and 2.
@@ -70,7 +70,7 @@ mod tests {
             std::fs::create_dir_all(root.join(path).parent().unwrap()).unwrap();
             std::fs::write(root.join(path), text).unwrap();
         }
-        let found = headroom(&root);
+        let found = headroom(&root).into_iter().flatten().min();
         std::fs::remove_dir_all(root).unwrap();
         found
     }

@@ -22,7 +22,7 @@ pub(crate) use dense::{
 pub(crate) use memory::{require_memory, try_filled, try_zeros};
 pub(crate) use product::{add_product, product};
 pub(crate) use small::Small;
-#[cfg(feature = "python")]
-pub(crate) use threads::pool;
 pub(crate) use threads::with_threads;
 pub(crate) use vector::{axpy, combine, dot, largest, set_bits, sieve, vectorized};
+#[cfg(feature = "python")]
+pub(crate) use {memory::release_memory, threads::pool};

@@ -47,7 +47,7 @@ mod extension {
     use super::posterior::{posterior, select};
 
     #[pymodule_export]
-    use super::report::to_html;
+    use super::report::{arrange, to_html};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -12,10 +12,12 @@ use pyo3::prelude::*;
 use super::run::raise;
 use super::settings::Options;
 use crate::api::words;
-use crate::linalg::pool;
+use crate::linalg::{pool, release_memory};
 use crate::{Error, Finding, Monitor, Progress, Settings, Stage};
 
 const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
+/// Such a run may have freed much memory, and loses little by asking for it again.
+const LONG_RUN: Duration = Duration::from_millis(500);
 const BETWEEN_MINOR_REPORTS: Duration = Duration::from_secs(1);
 
 /// A finding's kind, its message, and the input columns that it names.
@@ -46,7 +48,7 @@ pub(super) fn run_watched<T: Send>(
         monitor.on_finding(move |finding| drop(findings.send(Event::Finding(found(finding)))));
     let settings = Settings { monitor, ..options.settings };
     py.detach(move || {
-        let mut outcome = None;
+        let (mut outcome, start) = (None, Instant::now());
         let waited = raise(Ok(pool(settings.n_threads)))?.in_place_scope(|scope| {
             scope.spawn(|_| {
                 outcome = Some(catch_unwind(AssertUnwindSafe(|| work(&settings))));
@@ -56,6 +58,9 @@ pub(super) fn run_watched<T: Send>(
             cancelled.store(true, Ordering::Relaxed);
             waited
         });
+        if start.elapsed() > LONG_RUN {
+            release_memory();
+        }
         waited.and_then(|()| raise(outcome.expect("the scope waits for its work")))
     })
 }

@@ -14,16 +14,16 @@ pub(super) fn html(text: &str) -> String {
     escaped
 }
 
-/// A quoted string without `<`, so that nothing in it can end the script element around it.
-pub(super) fn json(text: &str) -> String {
-    let mut escaped = String::from('"');
-    for unit in text.encode_utf16() {
-        match char::from_u32(unit.into()).filter(|&letter| is_plain(letter) && letter != '\\') {
+/// Without `<`, so that nothing in it can end the script element around it. Only strings hold such letters.
+pub(super) fn json(value: &serde_json::Value) -> String {
+    let mut escaped = String::new();
+    for unit in value.to_string().encode_utf16() {
+        match char::from_u32(unit.into()).filter(|&letter| is_plain(letter) || letter == '"') {
             Some(letter) => escaped.push(letter),
             None => write!(escaped, "\\u{unit:04x}").expect("a string has room"),
         }
     }
-    escaped + "\""
+    escaped
 }
 
 fn is_plain(letter: char) -> bool {
@@ -38,7 +38,8 @@ mod tests {
     fn markup_and_quotes_become_text() {
         assert_eq!(html("<b>\u{e9}&\0"), "&#60;b&#62;&#233;&#38; ");
         let name = "</script><!--\"\\\n\u{1f600}";
-        assert!(json(name).is_ascii() && !json(name).contains('<'));
-        assert_eq!(serde_json::from_str::<String>(&json(name)).unwrap(), name);
+        let text = json(&name.into());
+        assert!(text.is_ascii() && !text.contains('<'));
+        assert_eq!(serde_json::from_str::<String>(&text).unwrap(), name);
     }
 }

@@ -126,3 +126,39 @@ def test_a_ring_has_no_stable_order():
     assert result.coefficients["strength"] == table.dropped[table.above_threshold > 0.95].max()
     assert result.coefficients["strength"] < 0.4
     assert table.correlation.iloc[0] > 0.9 > table.correlation.iloc[-1]
+
+
+def two_rings():
+    partials = np.kron(np.eye(2), 0.3 * np.roll(np.eye(4), 1, axis=1))
+    partials[0, 4], partials[0, 5] = 0.1, -0.05
+    return np.pad(partials + partials.T, (0, 1))
+
+
+def test_communities_are_found_whatever_the_order_of_the_columns():
+    labels = l0.communities(fit_of(two_rings()))
+    assert {frozenset(own.index) for _, own in labels.groupby(labels)} == {
+        frozenset(own) for own in (range(4), range(4, 8), [8])
+    }
+    assert labels[8] == 2
+    forward, backward = (
+        l0.communities(l0.GraphicalL0().fit(x)) for x in (wine(), wine().iloc[:, ::-1])
+    )
+    assert forward.equals(backward[forward.index])
+    assert list(l0.communities(l0.solve(np.eye(3), 0.1))) == [0, 1, 2]
+
+
+def test_bridges_sum_the_edges_to_other_groups():
+    fit = fit_of(two_rings())
+    for groups in (l0.communities(fit), list("aaaabbbbb")):
+        table = l0.centrality(fit, "strength", groups=groups)
+        assert_allclose(table.bridge_strength, [0.15, 0, 0, 0, 0.1, 0.05, 0, 0, 0], atol=1e-8)
+        assert_allclose(
+            table.bridge_expected_influence, [0.05, 0, 0, 0, 0.1, -0.05, 0, 0, 0], atol=1e-8
+        )
+
+
+def test_the_predictability_of_latent_variables_is_called_that():
+    model = l0.GraphicalL0(correlation="polychoric").fit(chain(2000) > 1)
+    with pytest.warns(l0.DataWarning, match="latent"):
+        l0.centrality(model)
+    l0.centrality(model, "strength")

@@ -1,5 +1,7 @@
 """Graphs for several groups at once."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -106,3 +108,31 @@ def test_wrong_input_is_named():
 def test_a_group_with_too_few_rows_is_named():
     with pytest.warns(l0.AssumptionWarning, match="'tiny': even before any sharing, with 6 rows"):
         l0.fit_groups({"tiny": chain(6, 12), "large": chain(200, 12)}, ridge=0.1, verbose=False)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_chance_does_not_look_replicated(seed):
+    fits = l0.fit_groups(list(np.random.default_rng(seed).standard_normal((20, 80, 15))))
+    assert (fits.to_frame().n_groups <= 2).all()
+    assert fits.shared.n_edges == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_subject_without_edges_borrows_none(seed):
+    tables = [weak_chain(80, 20, 10 * seed + k) for k in range(10)]
+    fits = l0.fit_groups([*tables, np.random.default_rng(seed).standard_normal((80, 20))])
+    assert fits[10].n_edges <= 2
+    assert pairs(fits.shared.edges) == chain_pairs(20)
+
+
+def test_the_result_is_a_dict_that_counts_the_groups_with_each_edge():
+    tables = {key: named(chain(300, 4, seed)) for seed, key in enumerate("abc")}
+    for key in "ab":
+        tables[key]["v3"] = np.random.default_rng(9).standard_normal(300)
+    fits = pickle.loads(pickle.dumps(l0.fit_groups(tables)))
+    assert isinstance(fits, dict)
+    assert list(fits) == list("abc")
+    table = fits.to_frame().set_index(["source", "target"])
+    assert table.n_groups.to_dict() == {("v0", "v1"): 3, ("v1", "v2"): 3, ("v2", "v3"): 1}
+    assert table.partial_correlation["v2", "v3"] == fits["c"].partial_correlation[2, 3]
+    assert pairs(fits.shared.edges) == {("v0", "v1"), ("v1", "v2")}

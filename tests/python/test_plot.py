@@ -8,6 +8,7 @@ from matplotlib import pyplot
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial.distance import pdist
 
 import l0precision as l0
 from cases import chain, covariance, named, wine
@@ -199,3 +200,44 @@ def test_a_small_panel_gets_small_nodes_and_names(model):
 def test_a_name_with_a_line_break_takes_one_line(ax):
     fit = l0.GraphicalL0().fit(named(chain(p=2)).set_axis(["mass\r\n(kg)", "age"], axis=1))
     assert set(texts(plot.network(fit, ax=ax).texts)) == {"mass (kg)", "age"}
+
+
+def places(ax):
+    return np.array([text.xy for text in sorted(ax.texts, key=lambda own: own.get_text())])
+
+
+def test_short_names_stand_inside_nodes_that_do_not_touch(ax):
+    plot.network(l0.GraphicalL0().fit(named(chain(p=30))), ax=ax)
+    ax.figure.draw_without_rendering()
+    diameter = np.sqrt(ax.collections[1].get_sizes()[0]) * ax.figure.dpi / 72
+    assert max(text.get_window_extent().width for text in ax.texts) < diameter
+    assert diameter < pdist(ax.transData.transform(places(ax))).min()
+
+
+def test_the_layouts_in_rings(ax):
+    model, groups = l0.GraphicalL0().fit(chain(p=9)), list("abcabcabc")
+    assert_allclose(np.hypot(*places(plot.network(model, ax=ax, layout="circle")).T), 1)
+    points = places(plot.network(model, ax=Figure().subplots(), layout="groups", groups=groups))
+    is_inside = pdist(np.arange(9)[:, None] % 3) == 0
+    assert pdist(points)[is_inside].max() < pdist(points)[~is_inside].min()
+    with pytest.raises(ValueError, match="needs groups"):
+        plot.network(model, ax=ax, layout="groups")
+
+
+def test_edges_can_carry_their_values(model, ax):
+    plot.network(model, ax=ax, labels=False, edge_labels=True)
+    assert texts(ax.texts) == [f"{edge.partial_correlation:.2f}" for edge in model.edges_[::-1]]
+
+
+def test_a_posterior_shows_certainty_apart_from_strength(ax):
+    posterior = l0.GraphPosterior().fit(chain(40))
+    table = posterior.to_frame().query("evidence != 'absent'")
+    table = table.sort_values("partial_correlation", key=abs)
+    lines = plot.network(posterior, ax=ax).collections[0]
+    is_solid = [dashes is None for _, dashes in lines.get_linestyles()]
+    assert is_solid == list(table.evidence == "present") != [True] * len(table)
+    assert np.corrcoef(lines.get_colors()[:, 3], table.probability)[0, 1] > 0.999
+    assert np.corrcoef(lines.get_linewidths(), table.partial_correlation.abs())[0, 1] > 0.999
+    assert f"absent ({28 - len(table)}): no line" in texts(ax.get_legend().texts)
+    (panel,) = plot.centrality(posterior, "strength", axes=[Figure().subplots()])
+    assert len(panel.collections[0].get_segments()) == 8

@@ -23,9 +23,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::l0precision.DataWarning")
 def test_its_matrices_and_its_table_say_the_same():
     model = GraphPosterior().fit(x := named(chain() * np.arange(1, 9)))
     table = model.to_frame()
-    assert (
-        list(table) == "source target probability partial_correlation lower upper evidence".split()
-    )
+    assert list(table) == [
+        "source",
+        "target",
+        "probability",
+        "partial_correlation",
+        "lower",
+        "upper",
+        "evidence",
+    ]
     assert len(table) == 28
     assert table.probability.is_monotonic_decreasing
     i, j = (x.columns.get_indexer(table[end]) for end in ("source", "target"))

@@ -1,4 +1,4 @@
-"""The posterior against an independent computation, against its own prior, and against known graphs."""
+"""The posterior against an independent computation, its own prior, and known graphs."""
 
 import itertools
 
@@ -29,7 +29,7 @@ def component_means(n):
 
 
 def integral(S, n, edges, rng, size=8000):
-    """A graph's log marginal likelihood and mean entries, by importance sampling from around its mode."""
+    """A graph's log marginal likelihood and mean entries, by importance sampling."""
     p, means = len(S), component_means(n)
     i, j = np.array([*zip(range(p), range(p), strict=True), *edges]).T
     graph = np.zeros((p, p))

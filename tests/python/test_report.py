@@ -1,6 +1,7 @@
 """The HTML page: what it says, and what it does in Chromium."""
 
 import html
+import io
 import json
 import pickle
 import re
@@ -9,12 +10,17 @@ import subprocess
 import sys
 from base64 import b64decode
 from urllib.parse import unquote
+from xml.etree import ElementTree
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import l0precision as l0
 from cases import chain, named
+from cli_support import WINE, run
 
 BROWSER = shutil.which("chromium")
 needs_browser = pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
@@ -33,6 +39,7 @@ const seen = [];
 const look = () => seen.push({
   nodes: texts("circle"), lines: all("line").length, labels: texts("svg text"),
   listed: texts("#list .name"), rows: texts("tbody td:nth-child(3)"),
+  fills: all("circle").map((own) => own.getAttribute("fill")), factors: texts("#loadings li"),
   showing: texts("#showing")[0], markup: all("b, img").length,
 });
 STEPS
@@ -155,11 +162,13 @@ def test_a_large_graph_shows_its_strongest_part_and_any_neighbourhood(tmp_path):
     precision = np.eye(701) - partials - partials.T
     fit = l0.fit_graph(named(np.linalg.inv(precision)), precision)
     steps = 'look(); enter("search", "v345"); click("#list .name", "v345"); look();'
-    start, near = visit(fit.to_html(), steps, tmp_path)
+    steps += 'click("button", "Show all"); look();'
+    start, near, whole = visit(fit.to_html(), steps, tmp_path)
     assert start["showing"].startswith("The strongest part")
     assert len(start["nodes"]) <= 200 == len(start["rows"])
     assert {f"v{j}" for j in range(500, 511)} <= set(start["nodes"])
     assert max(int(name[1:]) for name in start["nodes"]) == 510
+    assert len(whole["nodes"]) == 701
     assert set(near["listed"]) == {"v344", "v346"} < set(near["nodes"])
 
 
@@ -167,3 +176,66 @@ def test_a_large_graph_shows_its_strongest_part_and_any_neighbourhood(tmp_path):
 def test_a_graph_without_edges_is_drawn(tmp_path):
     (state,) = visit(l0.solve(np.eye(3), 0.1).to_html(), "look();", tmp_path)
     assert (state["labels"], state["lines"]) == (["0", "1", "2"], 0)
+
+
+def data(page):
+    return json.loads(page.split('json">')[1].split("</script>")[0])
+
+
+def test_the_page_and_the_plot_have_one_layout():
+    model = l0.GraphicalL0().fit(chain(p=12))
+    nodes = l0.plot.network(model, ax=Figure().subplots()).collections[1].get_offsets()
+    np.testing.assert_allclose(np.array(data(model.to_html())["first"])[:, 1:], nodes, atol=1e-5)
+
+
+def test_the_command_takes_the_groups_of_the_variables(capfd, tmp_path):
+    groups, page, graph = (tmp_path / name for name in ("groups.csv", "page.html", "graph.graphml"))
+    groups.write_text(
+        "name;kind\npH;acid, weak\ncitric_acid;acid, weak\nalcohol;<b>\ncolour;none\n"
+    )
+    result = run(capfd, "fit", WINE, "--node-groups", groups, "--report", page, "--edges", graph)
+    assert "no group for 9 variables" in result.err
+    expected, found = (
+        {"pH": "acid, weak", "alcohol": "<b>", "density": "other"},
+        data(page.read_text()),
+    )
+    assert expected.items() <= dict(zip(found["names"], found["groups"], strict=True)).items()
+    nodes = pd.DataFrame(dict(nx.read_graphml(graph).nodes)).T
+    assert expected.items() <= nodes.group.to_dict().items()
+    table = l0.centrality(l0.GraphicalL0().fit(pd.read_csv(WINE)))[
+        ["strength", "expected_influence"]
+    ]
+    np.testing.assert_allclose(nodes[list(table)].astype(float), table, atol=1e-6)
+    groups.write_text("a,b\n")
+    assert "no line has" in run(capfd, "fit", WINE, "--node-groups", groups, status=1).err
+
+
+@needs_browser
+def test_groups_and_factors_colour_the_nodes_and_the_figure_is_saved(tmp_path):
+    hidden = np.random.default_rng(1).standard_normal((400, 1))
+    x = named(chain(p=10) + 2 * hidden).rename(columns={"v0": '=a "b"'})
+    fit = l0.GraphicalL0(n_factors=1).fit(x).result_
+    steps = """look(); enter("colour", "factor 1"); look();
+        save = (name, type, text) => seen.push(text);
+        for (const kind of ["SVG", "CSV"]) click("button", `Save ${kind}`);"""
+    grouped, loaded, svg, csv = visit(fit.to_html(groups=list("ab" * 5)), steps, tmp_path)
+    assert len(set(grouped["fills"])) == 2 < len(set(loaded["fills"]))
+    share = np.mean(fit.loadings[:, 0] ** 2 / fit.covariance.diagonal())
+    assert grouped["factors"][0].startswith(f"{100 * share:.1f}% of the variance")
+    lines = ElementTree.fromstring(svg).findall("{*}line")
+    assert [line.get("stroke")[0] for line in lines] == ["#"] * fit.n_edges
+    table = pd.read_csv(io.StringIO(csv))
+    np.testing.assert_allclose(
+        table.partial_correlation, fit.to_frame().partial_correlation, atol=1e-6
+    )
+    assert '\'=a "b"' in set(table.source)
+
+
+@needs_browser
+def test_a_posterior_shows_each_verdict(tmp_path):
+    model = l0.GraphPosterior().fit(chain(40))
+    counts, page = model.to_frame().evidence.value_counts(), model.to_html()
+    steps = 'look(); for (const id of ["absent", "inconclusive"]) { byId(id).click(); look(); }'
+    lines = [state["lines"] for state in visit(page, steps, tmp_path)]
+    assert lines == [28 - counts["absent"], 28, 28 - counts["inconclusive"]]
+    assert f"{counts['present']} are present" in part(page, "summary")

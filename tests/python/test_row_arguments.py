@@ -7,6 +7,8 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 
+import l0precision as l0
+from cases import chain
 from l0precision._inputs import row_arguments
 
 SITES = ["b", "a", "b", "c"]
@@ -96,3 +98,32 @@ def test_a_gap_or_a_wrong_length_is_named(name, given):
 def test_other_faults_are_named(name, given, message):
     with pytest.raises(ValueError, match=message):
         converted(name, given)
+
+
+def test_row_labels_in_another_order_are_matched():
+    rng = np.random.default_rng(0)
+    batch = pd.Series(rng.integers(0, 5, 300), [f"s{i}" for i in range(300)])
+    table = pd.DataFrame(
+        rng.normal(size=(300, 6)) + 2 * rng.normal(size=(5, 6))[batch], batch.index
+    )
+    table, weights = table.sort_index(), 1 + batch / 4
+    for name, given in [
+        ("groups", batch),
+        ("covariates", batch.astype(str)),
+        ("sample_weight", weights),
+    ]:
+        expected = l0.GraphicalL0().fit(table, **{name: given[table.index].to_numpy()}).precision_
+        fits = [
+            l0.GraphicalL0().fit(table, **{name: given}).result_,
+            l0.bootstrap(table, 2, **{name: given}).fit,
+            l0.compare(table[::-1], table, n_permutations=19, **{name: [given] * 2}).fits["B"],
+        ]
+        for fit in fits:
+            np.testing.assert_allclose(fit.precision, expected)
+
+
+def test_rows_that_are_only_numbered_go_by_position_with_a_warning():
+    table, batch = pd.DataFrame(chain()).sample(frac=1, random_state=0), np.arange(400) // 100
+    with pytest.warns(l0.DataWarning, match="groups has the row labels of X in another order"):
+        model = l0.GraphicalL0().fit(table, groups=pd.Series(batch))
+    assert model.objective_ == l0.GraphicalL0().fit(table, groups=batch).objective_

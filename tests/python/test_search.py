@@ -188,3 +188,22 @@ for settings in [{{"lam": 0}}, {{"method": "paper"}}]:
         GraphicalL0(n_threads=1, **settings).fit(X)
 """
     subprocess.run([sys.executable, "-c", program], check=True, timeout=120)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
+def test_a_graph_too_dense_to_factor_is_thinned_and_sparse_input_heeds_the_limit():
+    program = """
+import resource, numpy as np, pytest, scipy.sparse, l0precision as l0
+X = np.random.default_rng(0).standard_normal((100, 20_000))
+X[:, 1:100:2] += 2 * X[:, :100:2]
+model, sparse = l0.GraphicalL0(0.05, n_threads=1, checks=False), scipy.sparse.eye(9000, 8000)
+mapped = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (mapped + 2**29,) * 2)
+with pytest.raises(MemoryError, match="sparse"):
+    model.fit(sparse)
+with pytest.warns(l0.DataWarning, match="too dense"):
+    model.fit(X)
+assert model.converged_ and model.lam_ > 0.05
+assert {(j, j + 1) for j in range(0, 100, 2)} <= {edge[:2] for edge in model.edges_}
+"""
+    subprocess.run([sys.executable, "-c", program], check=True, timeout=300)

@@ -172,7 +172,7 @@ def test_groups_are_held_out_whole():
 
 def never_together():
     samples = chain(60, 4)
-    samples[:30, 0] = samples[30:, 1] = samples[7] = samples[2:, 3] = np.nan
+    samples[:30, 0] = samples[30:, 1] = samples[7] = samples[20:, 3] = np.nan
     return samples
 
 

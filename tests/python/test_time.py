@@ -175,3 +175,10 @@ def test_repeated_ids_are_named(capfd, tmp_path):
     assert "--groups" not in run(capfd, "fit", path, "--auto", "--groups", "subject_id").err
     table.assign(subject_id=101 + np.arange(500)).to_csv(path, index=False)
     assert "--groups" not in run(capfd, "fit", path, "--auto").err
+
+
+def test_zeros_that_come_in_runs_are_not_called_carried_forward():
+    rng = np.random.default_rng(0)
+    is_expressed = rng.random((12, 30)).repeat(40, axis=0) < 0.5
+    model = GraphicalL0().fit(is_expressed * rng.lognormal(size=(480, 30)))
+    assert "carried forward" not in messages(model)

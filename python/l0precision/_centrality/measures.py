@@ -11,6 +11,7 @@ import numpy as np
 from .. import _core
 from .._bridge.warnings import warn
 from .._inputs import Floats, Integers
+from .._inputs.node_groups import Groups
 from .._results.fit import Fit, Fitted, fit_of, optional
 from .shortest_paths import closeness_and_betweenness, is_connected
 
@@ -24,7 +25,9 @@ Measures: TypeAlias = str | Sequence[str]
 Draw: TypeAlias = tuple[Integers, Integers, Floats]
 
 
-def centrality(fit: Fitted, measures: Measures = MEASURES) -> pandas.DataFrame:
+def centrality(
+    fit: Fitted, measures: Measures = MEASURES, *, groups: Groups = None
+) -> pandas.DataFrame:
     """A data frame with a row for each variable, as qgraph's `centrality_auto` defines them.
 
     - `strength`: the sum of its absolute partial correlations.
@@ -40,17 +43,26 @@ def centrality(fit: Fitted, measures: Measures = MEASURES) -> pandas.DataFrame:
     fit : Fit or fitted estimator
     measures : str or sequence of str
         By default all five. The time for closeness and betweenness grows as variables times edges.
+    groups : mapping or sequence, optional
+        Each variable's group, such as `communities` gives. It adds `bridge_strength` and
+        `bridge_expected_influence`: those sums over the edges that lead to another group.
     """
     fit, measures = fit_of(fit), check_measures(measures)
     _warn_if_latent(fit, measures)
     values = measure(len(fit.columns), as_draw(fit, fit), measures)
-    return _frame(fit, dict(zip(measures, values, strict=True)))
+    columns = dict(zip(measures, values, strict=True))
+    if groups is not None:
+        is_bridge = np.not_equal(*np.array(fit._groups(groups), object)[fit._pairs.T])
+        bridges = np.zeros(0, int), fit._pairs[is_bridge], fit._partials[is_bridge]
+        sums = measure(len(fit.columns), bridges, MEASURES[:2])
+        columns |= {f"bridge_{name}": own for name, own in zip(MEASURES, sums, strict=False)}
+    return _frame(fit, columns)
 
 
 def intervals(
     fit: Fit, draws: list[Draw], confidence: float, measures: Measures, about_mean: bool = False
 ) -> pandas.DataFrame:
-    """Each measure of `fit`, or its mean over the draws, followed by its percentiles over the draws."""
+    """Each measure of `fit`, or its mean over the draws, followed by its percentiles over them."""
     size, measures = len(fit.columns), check_measures(measures)
     _warn_if_latent(fit, measures)
     own, *resampled = (measure(size, draw, measures) for draw in [as_draw(fit, fit), *draws])

@@ -35,6 +35,7 @@ from .._inputs import (
     sample_values,
     warn_if_covariance,
 )
+from .._inputs.node_groups import Groups
 from .._inputs.options import AUTO, SampleOptions
 from .._results.fit import Edge, Fit
 from .feature_names import with_readable_names
@@ -138,9 +139,15 @@ class Estimator(EmpiricalCovariance):
         """The edges as a pandas data frame, strongest first."""
         return self._fitted().to_frame()
 
-    def to_html(self, path: str | PathLike[str] | None = None, *, title: str = "Graph") -> str:
+    def to_html(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        title: str = "Graph",
+        groups: Groups = None,
+    ) -> str:
         """The page that `Fit.to_html` gives."""
-        return self._fitted().to_html(path, title=title)
+        return self._gaussian().to_html(path, title=title, groups=groups)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

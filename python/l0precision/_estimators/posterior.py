@@ -60,7 +60,7 @@ class GraphPosterior(GraphicalL0):
     partial_correlation_, precision_ : ndarray of shape (p, p)
         Averages over graphs. `covariance_` is the inverse of the second, and `score` uses them.
     edges_, sparse_precision_
-        Of the one graph that `result_.select()` gives, as are `to_networkx` and `to_html`.
+        Of the one graph that `result_.select()` gives, as is `to_networkx`.
     converged_ : bool
         Whether the chains agree.
     result_ : Posterior

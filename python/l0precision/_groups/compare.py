@@ -193,7 +193,7 @@ def compare(
 def _warn_of_unequal_ties(
     parts: list[Floats], outlines: list[Outline], allowed_for: list[int], names: Names
 ) -> None:
-    """A transform that breaks the ties leaves their effect, which the test then cannot allow for."""
+    """A transform that breaks the ties leaves their effect, which the test cannot allow for."""
     first, second = np.array([[kept_variance(column) for column in part.T] for part in parts])
     error = math.sqrt(sum(1 / own.n_samples for own in outlines))
     unequal = (np.abs(first - second) > _UNEQUAL_TIES * error) & (first * second > 0)

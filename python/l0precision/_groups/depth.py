@@ -1,7 +1,7 @@
 """Two tables of counts, thinned until they are as noisy as each other.
 
-Counting noise weakens edges, and more so at a low depth or in a rare part. Keeping each count with a
-chance that depends on its row and on its column only shifts the log ratios, and leaves their network.
+Counting noise weakens edges, and more so at a low depth or in a rare part. Keeping each count with
+a chance for its row times one for its column only shifts the log ratios, and leaves their network.
 """
 
 from collections.abc import Sequence
@@ -13,6 +13,8 @@ from .._inputs import Floats
 
 # Of the logarithm of a column's chance, between this and 0.
 _LEAST_LOG, _HALVINGS = -20.0, 14
+# The share of the rows that may stay below a common level. Fewer would cost most of the counts.
+_LEFT_SHALLOWER = 0.2
 
 
 def equally_deep(
@@ -23,7 +25,9 @@ def equally_deep(
     for whole in map(list, wholes):
         tables = [np.nan_to_num(part[:, whole]) for part in parts]
         if all((table % 1 == 0).all() and table.max() < 2**53 for table in tables):
-            tables = _thinned(tables, _chances_of_rows(tables), rng)
+            even = _thinned(tables, _chances_of_rows(tables), rng)
+            tables = _thinned(even, _chances_of_columns(even), rng)
+            tables = _thinned(tables, _chances_that_level(even, tables), rng)
             tables = _thinned(tables, _chances_of_columns(tables), rng)
             for part, table in zip(parts, tables, strict=True):
                 part[:, whole] = np.where(np.isnan(part[:, whole]), np.nan, table)
@@ -58,6 +62,16 @@ def _chances_of_columns(tables: list[Floats]) -> list[Floats]:
             logs += step * (_noise(table, np.exp(logs + step)) < wanted)
         chances.append(np.exp(logs))
     return chances
+
+
+def _chances_that_level(before: list[Floats], after: list[Floats]) -> list[Floats]:
+    """Thinning the columns left each row a depth that depends on its parts, unlike in each group."""
+    kept = [
+        new.sum(axis=1).clip(1) / old.sum(axis=1).clip(1)
+        for old, new in zip(before, after, strict=True)
+    ]
+    level = min(np.quantile(own, _LEFT_SHALLOWER) for own in kept)
+    return [(level / own).clip(0, 1)[:, None] for own in kept]
 
 
 def _noise(table: Floats, chance: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,7 +22,8 @@ _METHOD = (
 
 
 @public
-class GroupFits(dict[Any, Fit]):
+@dataclass(init=False, eq=False, repr=False)
+class JointFits(dict[Any, Fit]):
     """The result of `fit_groups`: a dict with each group's `Fit`.
 
     Attributes
@@ -30,6 +31,8 @@ class GroupFits(dict[Any, Fit]):
     shared : Fit
         The edges that more than half of the groups have, fitted to their mean correlations.
     """
+
+    shared: Fit
 
     def __init__(self, fits: dict[Any, Fit], shared: Fit) -> None:
         super().__init__(fits)
@@ -53,11 +56,11 @@ class GroupFits(dict[Any, Fit]):
         vars(self).update(unpack(state))
 
 
-def group_fits(fits: dict[Any, Fit], correlations: Floats, n_samples: float) -> GroupFits:
+def group_fits(fits: dict[Any, Fit], correlations: Floats, n_samples: float) -> JointFits:
     pairs, counts, _ = _tally(fits)
     fields = _core.fit_graph(correlations, pairs[2 * counts > len(fits)], {"n_samples": n_samples})
     shared = Fit(_names=next(iter(fits.values()))._names, **fields)
-    return GroupFits(fits, replace(shared, _method=_METHOD.format(len(fits))))
+    return JointFits(fits, replace(shared, _method=_METHOD.format(len(fits))))
 
 
 def _tally(fits: dict[Any, Fit]) -> tuple[Integers, Integers, Floats]:

@@ -15,7 +15,7 @@ from .._inputs import Floats, Integers, MatrixLike
 from .._inputs.options import Covariance, SampleOptions
 from .._results.fit import Fit
 from .evidence import Evidence, evidence
-from .fits import GroupFits, group_fits
+from .fits import JointFits, group_fits
 from .sharing import log_odds
 from .tables import aligned, as_mapping, blaming, settings_of, tell
 
@@ -42,7 +42,7 @@ def fit_groups(
     n_jobs: int | None = None,
     verbose: bool | None = None,
     **options: Unpack[SampleOptions],
-) -> GroupFits:
+) -> JointFits:
     """A graph for each of several groups or subjects, which borrow evidence from each other.
 
     An edge is cheaper in a group when all the groups together make it likely there. Each group

@@ -1,8 +1,8 @@
 """Items and other columns with many ties, whose margins may differ between two groups.
 
 A floor in one group weakens its correlations, so its rows cannot be exchanged with the other's. The
-Gaussian values behind them can be. Those are drawn once, given the ranks and one common network (Hoff
-2007). Whichever rows are then put on a side are cut into that side's own categories.
+Gaussian values behind them can be. Those are drawn once, given the ranks and one common network
+(Hoff 2007). Whichever rows are then put on a side are cut into that side's own categories.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from scipy.special import ndtr, ndtri
 from .. import _core
 from .._inputs import Floats, Integers
 
-# Of Gibbs sampling. With nine rows in ten at the floor, the correlations settle in about half as many.
+# Of Gibbs sampling, from each value's normal score. Floors make the correlations settle slowly.
 _SWEEPS = 100
 # Ties that hide less of a normal variable's variance than this weaken no correlation visibly.
 _NEGLIGIBLE_LOSS = 0.005

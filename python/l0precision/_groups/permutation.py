@@ -42,8 +42,8 @@ def p_values(
 
     `signs` is that of each pair's edge in the pooled graph, or 0, and `incidence` has those in the
     columns of its two variables. Every step treats the observed row like the others, so the test is
-    exact when the rows are exchangeable. Unless the sides are treated alike, the differences need not
-    lie around zero.
+    exact when the rows are exchangeable. Unless the sides are treated alike, the differences need
+    not lie around zero.
     """
     sums, squares, count = np.zeros(sum(incidence.shape)), np.zeros(sum(incidence.shape)), 0
     for block in chain([observed[None]], permuted()):

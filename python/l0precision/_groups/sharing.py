@@ -26,7 +26,7 @@ _SUREST = 1e-12
 
 
 def log_odds(z: Floats, n_samples: Floats, n_pairs: int) -> Floats:
-    """Of an edge, for some of the pairs (rows) in each group. Without one, `z` is standard normal."""
+    """Of an edge, for some pairs (rows) in each group. Without one, `z` is standard normal."""
     fits = [np.logaddexp(has, lacks).sum(axis=1) for has, lacks in _kinds(z, n_samples)]
     # The last kind is no edge in any group. The pairs that were passed over are of that kind.
     likelihoods = softmax([*fits, np.zeros(len(z))], axis=0)

@@ -16,6 +16,7 @@ from .. import _core
 from .._bridge.stored import public
 from .._bridge.warnings import AssumptionWarning, Found, Notice, finding
 from .._inputs import Floats
+from .._inputs.node_groups import Groups
 from .gaussian import Gaussian, dense
 from .page import NO_METHOD, Page
 
@@ -149,7 +150,8 @@ class Fit(Gaussian):
 
         Edges have `partial_correlation`, `precision`, `weight` and `distance`. The weight is the
         absolute partial correlation, since NetworkX's algorithms take no negative weights. The
-        distance is 1 over it: give that to whatever measures paths, such as betweenness.
+        distance is 1 over it: give that to whatever measures paths, such as betweenness. Nodes
+        have `strength` and `expected_influence`.
         """
         graph = optional("networkx").Graph()
         graph.add_nodes_from(self.variables)
@@ -162,17 +164,31 @@ class Fit(Gaussian):
                 partial_correlation=partial,
                 precision=precision,
             )
+        for name, weight in [("strength", "weight"), ("expected_influence", "partial_correlation")]:
+            for node, total in graph.degree(weight=weight):
+                graph.nodes[node][name] = float(total)
         return graph
 
-    def to_html(self, path: str | os.PathLike[str] | None = None, *, title: str = "Graph") -> str:
+    def to_html(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        title: str = "Graph",
+        groups: Groups = None,
+    ) -> str:
         """One page that needs no network: the graph, its edges, the warnings and the method.
 
-        A notebook shows the result. With `path` it is also written to that file.
+        A notebook shows the result. With `path` it is also written to that file. `groups` colours
+        the variables, as in `plot.network`.
         """
-        edges = list(zip(*self._pairs.T.tolist(), self._partials.tolist(), strict=True))
+        return self._page(path, title, groups, None)
+
+    def _page(self, path: Any, title: str, groups: Groups, verdicts: Any) -> str:
         cautions = [found.message for found in self.findings] + [text for _, text in self._notices]
-        names, method = list(map(str, self.variables)), self._method or NO_METHOD
-        page = _core.to_html(title, names, edges, cautions, self.expected_false_edges, method)
+        texts = title, self._method or NO_METHOD, cautions
+        nodes = list(map(str, self.variables)), [] if groups is None else self._groups(groups)
+        chance = self.expected_false_edges
+        page = _core.to_html(texts, nodes, self._entries, self.loadings, chance, verdicts)
         if path is not None:
             pathlib.Path(path).write_text(page, "ascii")
         return Page(page)

@@ -12,6 +12,7 @@ import numpy as np
 from .. import _core
 from .._bridge.stored import Stored
 from .._inputs import Entries, Floats, Integers, Names
+from .._inputs.node_groups import Groups, node_groups
 
 if TYPE_CHECKING:
     import scipy.sparse
@@ -96,6 +97,9 @@ class Gaussian(Stored):
     def _ends(self, pairs: Integers) -> list[list[Hashable]]:
         variables = self.variables
         return [[variables[row] for row in rows] for rows in pairs.T.tolist()]
+
+    def _groups(self, groups: Groups) -> list[str]:
+        return node_groups(groups, self.variables, self.columns, self._names)
 
     def _scores(self, samples: Floats) -> list[Floats]:
         """Each row's squared distance and log density, after the fit's transforms."""

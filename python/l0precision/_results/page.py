@@ -16,7 +16,8 @@ class Page(str):
     def _repr_html_(self) -> str:
         # A frame keeps the page's styles and script apart from the notebook's.
         frame = (
-            f'<iframe title="Graph" sandbox="allow-scripts" srcdoc="{html.escape(self)}" '
+            f'<iframe title="Graph" sandbox="allow-scripts allow-downloads" '
+            f'srcdoc="{html.escape(self)}" '
             f'style="width: 100%; height: {_FRAME_HEIGHT}px; border: 0"></iframe>'
         )
         return f"<div>{frame}</div>"

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._bridge.stored import public
 from .._bridge.warnings import Notice
 from .._inputs import Floats, Integers, Names
+from .._inputs.node_groups import Groups
 from .._inputs.options import core_options
 from .fit import Fit, optional
 from .gaussian import Gaussian
@@ -51,7 +54,7 @@ class Posterior(Gaussian):
     n_chains: int
     # Each pair's lower bound below the diagonal, and its upper bound above it.
     _bounds: Floats
-    _evidence: Integers
+    _evidence: NDArray[np.int8]
     # Some of the draws: their pairs and partial correlations.
     _graphs: list[tuple[Integers, Floats]]
     # What the fit was solved for, after the ridge.
@@ -116,8 +119,19 @@ class Posterior(Gaussian):
         wanted = MEASURES if measures is None else measures
         return intervals(self.fit, draws, _CONFIDENCE, wanted, about_mean=True)
 
+    def to_html(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        title: str = "Graph",
+        groups: Groups = None,
+    ) -> str:
+        """The page of `Fit.to_html`, with each pair's probability, interval and verdict."""
+        matrices = self.probability, self.partial_correlation, self._bounds
+        return self.select()._page(path, title, groups, (matrices, self._evidence))
+
     def _fitted(self) -> Fit:
-        """The graph that stands for it in a plot."""
+        """The one graph that stands for it."""
         return self.select()
 
     def __repr__(self) -> str:
@@ -137,3 +151,9 @@ def as_posterior(names: Names, found: dict[str, Any]) -> Posterior:
     fit = Fit(_names=names, **found)
     shared = {field.name: getattr(fit, field.name) for field in fields(Gaussian)}
     return Posterior(fit=fit, **{**shared, **own})
+
+
+def posterior_of(result: Any) -> Posterior | None:
+    """The result itself, or an estimator's, if it is a posterior."""
+    own = getattr(result, "result_", result)
+    return own if isinstance(own, Posterior) else None

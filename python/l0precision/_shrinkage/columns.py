@@ -1,4 +1,4 @@
-"""Columns whose own values say little of their variance: constant ones, and those with few values."""
+"""Columns whose values say little of their variance: constant ones, and those with few values."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from .limits import label
 from .standard import Weighted
 
 _NAMES_IN_A_WARNING = 5
-# With fewer values a variance is often off by half. In a short table all columns are, and none stands out.
+# With fewer values a variance is often off by half. That matters where others have many more.
 _ENOUGH_VALUES = 20
 _ENOUGH_SHARE = 0.25
 

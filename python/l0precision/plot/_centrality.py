@@ -12,6 +12,7 @@ from .._centrality.measures import centrality as centrality_of
 from .._resampling.bootstrap import Bootstrap
 from .._resampling.case_dropping import CaseDropping
 from .._results.fit import Fitted
+from .._results.posterior import Posterior, posterior_of
 from ._style import NEUTRAL, POSITIVE, axes, check_panels, group_styles, labels_of
 
 
@@ -24,10 +25,11 @@ def centrality(
 ) -> list[Axes]:
     """A panel for each measure, with the variables in order of the first.
 
-    The result of `bootstrap` gets its intervals too. Only the first `max_variables` are shown.
+    A posterior or a bootstrap gets its intervals too. Only the first `max_variables` are shown.
     """
     measures, most = check_measures(measures), check_count("max_variables", max_variables, 1)
-    has_intervals = isinstance(result, Bootstrap)
+    result = posterior_of(result) or result
+    has_intervals = isinstance(result, Bootstrap | Posterior)
     table = result.centrality(measures) if has_intervals else centrality_of(result, measures)
     shown = table.sort_values(measures[0], ascending=False, kind="stable").head(most)
     if axes is None:

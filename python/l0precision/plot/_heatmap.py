@@ -10,8 +10,9 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
 from .._inputs import Floats, Integers
+from .._inputs.node_groups import Groups
 from .._results.fit import Fitted, fit_of
-from ._style import NEGATIVE, NEUTRAL, POSITIVE, Groups, axes, labels_of, members
+from ._style import NEGATIVE, NEUTRAL, POSITIVE, axes, labels_of, members
 
 _COLOURS = LinearSegmentedColormap.from_list(
     "partial_correlation", ["#6B2F00", NEGATIVE, "white", POSITIVE, "#003959"], N=255

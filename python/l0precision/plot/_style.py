@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import cycle
-from typing import Any, TypeAlias, cast
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from .._inputs import Integers
-from .._results.fit import Fit
+from .._inputs.node_groups import Groups
+from .._results.gaussian import Gaussian
 
 POSITIVE, NEGATIVE, NEUTRAL = "#0072B2", "#D55E00", "#555555"
 _GROUP_COLOURS = (
@@ -20,8 +21,6 @@ _GROUP_COLOURS = (
 # Ten colours alone are too many to tell apart on small marks.
 _GROUP_MARKERS = "os^D"
 _LONGEST_LABEL = 28
-
-Groups: TypeAlias = Mapping[Any, Hashable] | Sequence[Hashable] | None
 
 
 def axes(ax: Axes | None, width: float, height: float) -> Axes:
@@ -54,28 +53,16 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[1 - half :]}"
 
 
-def members(fits: Sequence[Fit], groups: Groups) -> dict[str, Integers]:
+def members(fits: Sequence[Gaussian], groups: Groups) -> dict[str, Integers]:
     """Each group's places among the variables of the fits, largest group first."""
     if groups is None:
         return {}
-    own = {name: str(group) for fit in fits for name, group in _assigned(fit, groups)}
+    own = dict(
+        pair for fit in fits for pair in zip(fit.variables, fit._groups(groups), strict=True)
+    )
     names, codes, sizes = np.unique(list(own.values()), return_inverse=True, return_counts=True)
     texts = labels_of(names)
     return {texts[g]: np.flatnonzero(codes == g) for g in np.argsort(-sizes, kind="stable")}
-
-
-def _assigned(fit: Fit, groups: Any) -> Iterable[tuple[Hashable, Hashable]]:
-    if hasattr(groups, "keys") and any(name in groups for name in fit.variables):
-        return [(name, groups.get(name, "other")) for name in fit.variables]
-    if (
-        isinstance(groups, Sized)
-        and not isinstance(groups, Mapping | str)
-        and len(groups) > fit.columns[-1]
-        and (len(groups) == len(fit._names or groups))
-    ):
-        by_column = list(cast(Any, groups))
-        return zip(fit.variables, (by_column[column] for column in fit.columns), strict=True)
-    raise ValueError("groups must map the variables' names to groups, or list one per column")
 
 
 def group_styles() -> Iterator[tuple[str, str]]:

@@ -15,6 +15,7 @@ mod matlab;
 mod matrix_market;
 mod memory;
 mod missing;
+mod node_groups;
 mod npy;
 mod npz;
 mod ods;
@@ -38,6 +39,7 @@ mod workbook;
 
 pub(crate) use dataset::Dataset;
 pub(crate) use error::{FileError, Notes, count};
+pub(crate) use node_groups::read_node_groups;
 pub(crate) use options::ReadOptions;
 pub(crate) use pairs::read_pairs;
 pub(crate) use precision::read_precision;

@@ -75,11 +75,17 @@ impl GraphFormat {
         }
     }
 
-    pub fn write(self, out: &mut dyn Write, fit: &Fit, names: &[&str]) -> io::Result<()> {
+    pub fn write(
+        self,
+        out: &mut dyn Write,
+        fit: &Fit,
+        names: &[&str],
+        groups: &[String],
+    ) -> io::Result<()> {
         let edges = fit.edges();
         match self {
             Self::Text(separator) => csv::edges(out, &edges, names, separator),
-            Self::GraphMl => graphml::graph(out, &edges, names),
+            Self::GraphMl => graphml::graph(out, &edges, names, groups),
             Self::Dot => dot::graph(out, &edges, names),
         }
     }

@@ -2,15 +2,16 @@
 
 const MOST_LISTED = 200;
 
-const graph = readGraph(JSON.parse(byId("data").textContent));
-const whole = overview(graph);
+const data = JSON.parse(byId("data").textContent);
+const graph = readGraph(data);
+const colourings = [byGroup(graph.nodes), ...data.factors.map(byFactor)];
 const picture = new Picture(byId("graph"), graph.strongest, select);
 const table = new EdgeTable(byId("edges"), byId("more"), select);
 const [search, slider] = [byId("search"), byId("threshold")];
-let [selected, part] = [null, whole];
+let [selected, whole, part] = [null, graph.first, graph.first];
 
 function select(node) {
-  const isAllDrawn = whole.nodes.length === graph.nodes.length && whole.edges.length === graph.edges.length;
+  const isAllDrawn = whole === graph.first && whole.nodes.length === graph.nodes.length;
   [selected, part] = [node, !node || isAllDrawn ? whole : neighbourhood(graph, node)];
   search.value = "";
   update();
@@ -27,21 +28,22 @@ function matches() {
 
 function update() {
   const threshold = Number(slider.value);
-  const strong = (edges) => edges.filter((edge) => edge.size >= threshold);
+  const strong = (edges) => edges.filter((edge) => edge.size >= threshold && (!edge.evidence || byId(edge.evidence).checked));
   const [found, drawn, listed] = [matches(), strong(part.edges), strong((selected ?? graph).edges)];
-  picture.show(part, drawn, new Set(found ?? (selected ? [selected] : [])), found ? null : selected);
+  const marked = new Set(found ?? (selected ? [selected] : []));
+  picture.show(part, drawn, marked, found ? null : selected, colourings[byId("colour").selectedIndex]);
   table.show(listed);
   showList(found, listed);
   byId("threshold-value").value = threshold.toFixed(3);
+  const line = data.isPosterior ? "pair" : "edge";
   const of = (some, all, noun) => (some < all ? `${some.toLocaleString("en")} of ` : "") + counted(all, noun);
-  const sizes = `${of(part.nodes.length, graph.nodes.length, "variable")}, ${of(drawn.length, graph.edges.length, "edge")}`;
-  const around = whole.hubs ? `, around ${counted(whole.hubs.length, "hub")}` : "";
+  const sizes = `${of(part.nodes.length, graph.nodes.length, "variable")}, ${of(drawn.length, graph.edges.length, line)}`;
   byId("showing").textContent =
     part !== whole ? `The neighbourhood of ${shortened(selected.name)}: ${sizes}.`
-    : whole.edges.length < graph.edges.length ? `The strongest part${around}: ${sizes}. Find or click a variable for its neighbourhood.`
+    : whole === graph.first && data.nHubs ? `The strongest part, around ${counted(data.nHubs, "hub")}: ${sizes}. Find or click a variable for its neighbourhood.`
     : `${sizes}. Click a variable for its neighbours.`;
   byId("table-note").textContent =
-    of(listed.length, graph.edges.length, "edge") + (selected ? `, at ${shortened(selected.name)}` : "");
+    of(listed.length, graph.edges.length, line) + (selected ? `, at ${shortened(selected.name)}` : "");
 }
 
 function showList(found, edges) {
@@ -50,7 +52,7 @@ function showList(found, edges) {
   if (selected && !found) {
     const hidden = selected.edges.length - edges.length;
     title = selected.name;
-    note = counted(selected.edges.length, "neighbour") + (hidden ? `, ${hidden} of them hidden as weak` : "");
+    note = counted(selected.edges.length, "neighbour") + (hidden ? `, ${hidden} of them hidden` : "");
     buttons = edges.map((edge) => nodeButton(otherEnd(edge, selected), select, partialOf(edge)));
   } else {
     const nodes = found ?? graph.nodes;
@@ -63,8 +65,20 @@ function showList(found, edges) {
   byId("list").replaceChildren(...buttons.map((button) => element("li", "", button)));
 }
 
+for (const own of document.querySelectorAll(".posterior")) if (!data.isPosterior) own.remove();
+byId("factors").hidden = byId("colouring").hidden = !data.factors.length;
+byId("loadings").append(...data.factors.map((loadings) => factorItem(loadings, graph.nodes, select)));
+byId("colour").append(new Option(data.groups.length ? "group" : "nothing"), ...data.factors.map((_, k) => new Option(`factor ${k + 1}`)));
+byId("extent").hidden = !graph.whole;
+byId("extent").onclick = () => {
+  whole = whole === graph.first ? graph.whole : graph.first;
+  byId("extent").textContent = whole === graph.first ? "Show all" : "Show a part";
+  select(null);
+};
+byId("save-svg").onclick = () => save("graph.svg", "image/svg+xml", asSvg(byId("graph")));
+byId("save-csv").onclick = () => save("edges.csv", "text/csv", asCsv(table.sorted, data.isPosterior));
 slider.max = graph.strongest;
-slider.oninput = search.oninput = update;
+for (const control of document.querySelectorAll("input, select")) control.oninput = update;
 search.onkeydown = (event) => {
   const first = matches()?.[0];
   if (event.key === "Enter" && first) select(first);

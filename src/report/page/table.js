@@ -20,7 +20,7 @@ class EdgeTable {
 
   show(edges) {
     const { column, direction, table } = this;
-    const compare = (a, b) => (typeof a === "number" ? a - b : this.collator.compare(a.name, b.name));
+    const compare = (a, b) => (typeof a === "number" ? a - b : this.collator.compare(a.name ?? a, b.name ?? b));
     this.edges = edges;
     this.sorted = [...edges].sort((a, b) => direction * compare(a[column], b[column]));
     for (const button of table.tHead.querySelectorAll("button")) {
@@ -36,6 +36,10 @@ class EdgeTable {
     for (const edge of this.sorted.slice(body.rows.length, body.rows.length + ROWS_IN_A_PAGE)) {
       const ends = [edge.source, edge.target].map((node) => nodeButton(node, this.select));
       const cells = [...ends, partialOf(edge), element("span", "number", edge.size.toFixed(3))];
+      if (edge.evidence) {
+        const interval = `${signed(edge.lower)} to ${signed(edge.upper)}`;
+        cells.push(...[interval, edge.probability.toFixed(3), edge.evidence].map((text) => element("span", "number", text)));
+      }
       body.append(element("tr", "", ...cells.map((cell) => element("td", "", cell))));
     }
     this.more.hidden = body.rows.length >= this.sorted.length;
