@@ -156,8 +156,8 @@ impl Notice {
             ),
             Self::MissingValues { n_missing, n_values, least_overlap, n_samples } => format!(
                 "{n_missing} of {n_values} values ({:.2}%) are missing; each correlation uses the \
-                 samples that have both variables (at least {least_overlap}), and its edge is \
-                 priced by their number. If gaps depend on other values this gives false edges, \
+                 samples that have both variables (at least {least_overlap}), and a pair with fewer has \
+                 a higher penalty. If missingness depends on other values this gives false edges, \
                  which {} avoids for continuous columns. The EBIC uses the mean overlap, \
                  n = {n_samples}",
                 100.0 * *n_missing as f64 / *n_values as f64,
@@ -173,7 +173,7 @@ impl Notice {
             }
             Self::Em { n_missing, n_values, converged } => format!(
                 "{n_missing} of {n_values} values ({:.2}%) are missing; the correlations come from \
-                 EM{}, and each edge is priced by the samples that have both variables",
+                 EM{}, and a pair that fewer samples share has a higher penalty",
                 100.0 * *n_missing as f64 / *n_values as f64,
                 if *converged { "" } else { ", which stopped before it had settled" }
             ),

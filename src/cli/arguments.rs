@@ -143,7 +143,7 @@ pub(super) struct CertifyArguments {
 
 #[derive(Args)]
 pub(super) struct PenaltyArgument {
-    /// The price of a non-zero entry [default: the one that minimises the extended BIC]
+    /// The penalty for a non-zero entry [default: the one that minimises the extended BIC]
     #[arg(long, alias = "lam", conflicts_with = "gamma", value_name = "L")]
     pub lambda: Option<f64>,
 }

@@ -34,7 +34,7 @@ pub(crate) fn check(has_rows: bool, settings: &Settings) -> Result<(), Error> {
             refuse(
                 polychoric.0,
                 &[em],
-                "polychoric correlations are found pair by pair, so leave the gaps pairwise",
+                "polychoric correlations are found pair by pair, so leave missing values pairwise",
             )?;
             refuse(
                 polychoric.0,

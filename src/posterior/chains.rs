@@ -1,5 +1,7 @@
 //! Several chains from different starts, run until they agree or have had their time.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rand_xoshiro::rand_core::SeedableRng;
 use rayon::prelude::*;
 
@@ -64,20 +66,22 @@ pub(crate) fn draw(
     let (stride, parts) = ((length * n_chains).div_ceil(MOST_KEPT), draws.tallies.len() / n_chains);
     for round in 0..if sampling.n_draws.is_some() { 1 } else { MOST_ROUNDS } {
         let burn_in = if round == 0 { length.div_ceil(PER_BURN_IN) } else { 0 };
-        let run = |(index, (chain, tallies)): (usize, (&mut Chain, &mut [Tally]))| {
+        // Of all chains, since on one thread they run one after the other.
+        let n_swept = AtomicUsize::new(0);
+        let run = |(chain, tallies): (&mut Chain, &mut [Tally])| {
             let mut kept = Vec::new();
             for sweep in 0..burn_in + length {
                 let draw = sweep.checked_sub(burn_in);
                 chain.sweep(draw.map(|draw| &mut tallies[draw * parts / length]))?;
                 kept.extend(draw.filter(|draw| draw % stride == 0).map(|_| chain.precision()));
-                // On one thread the chains run one after the other, and the last ends the round.
-                if index + 1 == n_chains {
-                    monitor.step(Stage::Sampling, sweep + 1, burn_in + length)?;
+                let done = n_swept.fetch_add(1, Ordering::Relaxed) + 1;
+                if done.is_multiple_of(n_chains) {
+                    monitor.step(Stage::Sampling, done / n_chains, burn_in + length)?;
                 }
             }
             Ok(kept)
         };
-        let work = chains.par_iter_mut().zip(draws.tallies.par_chunks_mut(parts)).enumerate();
+        let work = chains.par_iter_mut().zip(draws.tallies.par_chunks_mut(parts));
         draws
             .matrices
             .extend(work.map(run).collect::<Result<Vec<_>, Error>>()?.into_iter().flatten());

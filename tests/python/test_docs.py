@@ -8,6 +8,7 @@ import pytest
 from matplotlib import pyplot
 
 from cases import ROOT
+from l0precision import metrics
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -33,3 +34,25 @@ def test_a_pages_code_runs(page, tmp_path, monkeypatch):
             exec(compile(block, page, "exec"), namespace)
     finally:
         pyplot.close("all")
+    if page.name == "guide.md":
+        check_what_the_guide_says(**namespace)
+
+
+def strongest(model, count):
+    return [set(edge[:2]) for edge in model.edges_[:count]]
+
+
+def check_what_the_guide_says(stocks, portfolio, brain, matrices, genes, survey, chain, **others):
+    assert strongest(stocks, 3) == [{"BAC", "JPM"}, {"CVX", "XOM"}, {"KO", "PEP"}]
+    assert stocks.row_weights_ is not None
+    assert "factors" in [finding.kind for finding in stocks.findings_]
+    assert portfolio.weights_.sum() == pytest.approx(1)
+    assert portfolio.weights_.max() < 0.5
+    assert brain.ar_order_ > 0
+    assert all(left[1:] == right[1:] for left, right in strongest(brain, 4))
+    assert (abs(matrices) > 1e-6).mean() < 0.3
+    assert {"HLA-DRB1", "HLA-DRB5"} in strongest(genes, 5)
+    assert {"C1QA", "C1QB"} in strongest(genes, 5)
+    assert strongest(survey, 1) == [{"PID", "selfLR"}]
+    for name in ("diary", "taxa"):
+        assert metrics.f1_score(chain, others[name].sparse_precision_) > 0.95

@@ -170,7 +170,8 @@ def test_what_would_not_fit_in_memory_is_refused_at_once():
         GraphPosterior().fit(np.random.default_rng(0).random((5, 200_000)))
 
 
-def test_it_shows_progress_and_stops_on_ctrl_c(monkeypatch):
+@pytest.mark.parametrize("n_threads", [1, 2])
+def test_it_shows_progress_and_stops_on_ctrl_c(monkeypatch, n_threads):
     class Stderr:
         def write(self, line):
             if "of 1250000000" in line:
@@ -179,7 +180,7 @@ def test_it_shows_progress_and_stops_on_ctrl_c(monkeypatch):
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     monkeypatch.setattr(sys, "stderr", Stderr())
     with pytest.raises(KeyboardInterrupt):
-        GraphPosterior(n_draws=10**9, verbose=True).fit(chain())
+        GraphPosterior(n_draws=10**9, verbose=True, n_threads=n_threads).fit(chain())
     signal.signal(signal.SIGINT, before)
 
 

@@ -276,7 +276,7 @@ class Estimator(EmpiricalCovariance):
         self.objective_ = fit.objective
         self.n_iter_ = fit.n_iter
         self.converged_ = fit.converged
-        vars(self).update(others)
+        self._store(others)
         tell_choices(fit.choices, fit._is_plain)
         warn(notices, {**CATEGORIES, "convergence": EstimatorConvergenceWarning})
 

@@ -65,7 +65,7 @@ def _chances_of_columns(tables: list[Floats]) -> list[Floats]:
 
 
 def _chances_that_level(before: list[Floats], after: list[Floats]) -> list[Floats]:
-    """Thinning the columns left each row a depth that depends on its parts, unlike in each group."""
+    """Thinning the columns left each row a depth that depends on its parts, and on its group."""
     kept = [
         new.sum(axis=1).clip(1) / old.sum(axis=1).clip(1)
         for old, new in zip(before, after, strict=True)

@@ -128,7 +128,9 @@ def _fit_group(
 def _pooled(found: list[Evidence]) -> Floats:
     """The mean correlations."""
     sizes = _sizes(found)
-    pooled = sum(n * np.nan_to_num(own.correlations) for n, own in zip(sizes, found, strict=True))
+    pooled = np.zeros_like(found[0].correlations)
+    for n, own in zip(sizes, found, strict=True):
+        pooled += n * np.nan_to_num(own.correlations)
     np.fill_diagonal(pooled, sizes.sum())
     return np.asarray(pooled / sizes.sum())
 

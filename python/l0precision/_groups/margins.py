@@ -69,8 +69,8 @@ def _latent(parts: list[Floats], columns: list[int], rng: np.random.Generator) -
         for j in drawn:
             mean = latent[:, j] - latent @ precision[j] / precision[j, j]
             deviation = precision[j, j] ** -0.5
-            bounds = ((bound[:, j] - mean) / deviation for bound in (low, high))
-            value = mean + deviation * _truncated_normal(*bounds, rng.random(n))
+            start, end = ((bound[:, j] - mean) / deviation for bound in (low, high))
+            value = mean + deviation * _truncated_normal(start, end, rng.random(n))
             latent[:, j] = np.clip(value, low[:, j], high[:, j])
     return latent
 

@@ -91,7 +91,7 @@ def _location_and_scale(
     n_pairs = incidence.shape[0]
     means = sums / count
     noise = np.sum(squares - sums * means) / (count * (count - 1))
-    centre = means * max(0, 1 - noise / max(means @ means, _TIE))
+    centre = means * max(0, 1 - noise / max(float(means @ means), _TIE))
     squares = squares - 2 * centre * sums + count * centre**2
     sizes = np.concatenate([np.ones(n_pairs), abs(incidence).sum(axis=0)])
     squares += _PRIOR_PERMUTATIONS * sizes * np.median(squares[:n_pairs]) / count

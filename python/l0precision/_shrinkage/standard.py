@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._inputs import Floats, Integers
 
@@ -23,7 +22,7 @@ class Weighted(NamedTuple):
         """The effective number of rows."""
         return float(self.weights.sum() ** 2 / (self.weights @ self.weights))
 
-    def part(self, rows: Integers | NDArray[np.bool_]) -> "Weighted":
+    def part(self, rows: Integers) -> "Weighted":
         return Weighted(self.rows[rows], self.weights[rows])
 
     def counts(self) -> Floats:
@@ -32,7 +31,7 @@ class Weighted(NamedTuple):
         return np.asarray((self.weights @ is_seen) ** 2 / (self.weights**2 @ is_seen).clip(1e-300))
 
     def without_empty(self) -> "Weighted":
-        return self.part(~np.isnan(self.rows).all(axis=1))
+        return self.part(np.flatnonzero(~np.isnan(self.rows).all(axis=1)))
 
     def mean_of(self, values: Floats) -> Floats:
         return np.asarray(self.weights @ np.nan_to_num(values) / (self.weights @ ~np.isnan(values)))

@@ -60,7 +60,8 @@ class Drawing:
             if len(self.points) > SMALL and len(widths) > _CROWD:
                 # The long edges would hide the structure that the short ones show.
                 lengths = np.hypot(*(segments[:, 0] - segments[:, 1]).T) + 1e-12
-                colours[:, 3] *= (np.median(lengths) / lengths).clip(3 / np.sqrt(len(lengths)), 1)
+                faintest = 3 / np.sqrt(len(lengths))
+                colours[:, 3] *= (2 * np.median(lengths) / lengths).clip(faintest, 1)
             ax.add_collection(
                 LineCollection(
                     segments, colors=colours, linewidths=widths, linestyles=styles, zorder=1
@@ -143,7 +144,8 @@ class Drawing:
         marks, size = self._marks(colour, marker), 4 * self.radius**2
         style = {"color": marks["mfc"], "edgecolors": marks["mec"], "marker": marks["marker"]}
         width = 1.2 * self.scale if self.holds_names else 0.08 * self.radius
-        ax.scatter(*self.points[rows].T, size, linewidths=width, zorder=3, gid=_NODES, **style)
+        x, y = self.points[rows].T
+        ax.scatter(x, y, s=size, linewidths=width, zorder=3, gid=_NODES, **style)
 
     def _marks(self, colour: str, marker: str) -> dict[str, Any]:
         if not self.holds_names:

@@ -125,9 +125,11 @@ impl<'a> RowPanel<'a> {
                         Some(index) => {
                             let (stop, mut sum) = (&stops[index], [0.0; HEIGHT]);
                             let own = &terms[stop.terms.clone()];
+                            let inherited =
+                                own.iter().map(|term| bounds[term.1]).fold(0.0, f64::max);
                             // A branch with a source has one at its top.
                             if sources.last().is_none_or(|source| source.0 != index)
-                                && own.iter().all(|term| stop.growth * bounds[term.1] < floor)
+                                && stop.growth * inherited < floor
                             {
                                 at += stop.size;
                                 continue;

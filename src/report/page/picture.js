@@ -74,7 +74,7 @@ class Picture {
     if (!this.part) return;
     const { part, view, focus, marked } = this;
     const { width, height } = this.svg.getBoundingClientRect();
-    const dot = Math.min(8, Math.max(1.5, 80 * Math.sqrt(view.scale / part.nodes.length)));
+    const dot = Math.min(8, Math.max(1.5, (part.nodes.length > MOST_LABELS ? 58 : 80) * Math.sqrt(view.scale / part.nodes.length)));
     const holdsNames = part.nodes.length <= MOST_HOLDING && part.nodes.every(({ name }) => name.length <= SHORT_NAME);
     const radius = holdsNames ? Math.min(22, (0.19 * height) / Math.sqrt(part.nodes.length)) : dot;
     const places = new Map();
@@ -97,7 +97,7 @@ class Picture {
       const [a, b, share] = [places.get(edge.source), places.get(edge.target), edge.size / this.strongest];
       let opacity = edge.evidence ? 0.15 + 0.85 * edge.probability : Math.min(1, 0.06 + (1.5 * share) ** 1.3);
       // In a crowd, the long edges would hide the structure that the short ones show.
-      if (part.nodes.length > MOST_LABELS) opacity *= Math.min(1, Math.max(faintest, typical / lengthOf(edge)) || 1);
+      if (part.nodes.length > MOST_LABELS) opacity *= Math.min(1, Math.max(faintest, (2 * typical) / lengthOf(edge)) || 1);
       if (focus) opacity = isFaded(edge) ? Math.min(opacity, faintest) : edge.evidence ? opacity : 0.9;
       const isAbsent = edge.evidence === "absent";
       const verdict = edge.evidence ? `; ${edge.evidence}, probability ${edge.probability.toFixed(2)}` : "";
