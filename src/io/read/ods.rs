@@ -122,7 +122,8 @@ fn cell(reader: &mut Reader<&[u8]>, tag: &BytesStart) -> Result<Data> {
     let words = || {
         let given =
             ["office:date-value", "office:boolean-value", "office:string-value"].into_iter();
-        given.filter_map(get).chain([text]).find(|text| !text.trim().is_empty())
+        // Each paragraph starts with a space.
+        given.filter_map(get).chain([text.trim().into()]).find(|text| !text.trim().is_empty())
     };
     Ok((get("office:value").and_then(|x| x.parse().ok()).map(Data::Float))
         .or_else(|| get("office:time-value").map(Data::DurationIso))
