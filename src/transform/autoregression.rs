@@ -20,7 +20,7 @@ pub(super) fn fit(table: &Table, order: usize, settings: &Settings) -> Result<Pa
         let requirement = format!("lower, since only {n_left} rows have so many before them");
         return Err(Error::setting("ar_order", order, requirement));
     }
-    let coefficients = Lags::new(table, order, None).coefficients();
+    let coefficients = Lags::new(table, order, &[]).coefficients();
     Ok(table.by_input(|j| {
         let (phi, mut left) = (&coefficients[j], table.column(j).to_vec());
         innovations(&mut left, phi, &table.rows.runs);

@@ -20,6 +20,9 @@ const JITTER: f64 = 1e-13;
 const IS_THE_KEY: f64 = 1.0 - 1e-6;
 /// Sorted normal values have a correlation of 0.98 with their row number, and skewed ones less.
 const SORTED: f64 = 0.9;
+/// Columns need not follow that key in a line. So many waves follow any smooth curve, and up to half
+/// the root of n of them leave no autocorrelation of their own.
+const MOST_WAVES: usize = 32;
 
 /// The bias of a group's mean is followed over this many lags, and corrected in so many steps at most.
 const BIAS_LAGS: usize = 100;
@@ -55,14 +58,14 @@ pub(crate) fn best_order(table: &Table) -> (usize, f64) {
     if most == 0 {
         return (0, 0.0);
     }
-    let key = sorting_key(table);
-    match best_up_to(most.min(FIRST_ORDER), table, key.as_deref()) {
-        (1.., _) if most > FIRST_ORDER => best_up_to(most, table, key.as_deref()),
+    let trends = sorting_key(table).map(with_waves).unwrap_or_default();
+    match best_up_to(most.min(FIRST_ORDER), table, &trends) {
+        (1.., _) if most > FIRST_ORDER => best_up_to(most, table, &trends),
         found => found,
     }
 }
 
-fn best_up_to(most: usize, table: &Table, apart_from: Option<&[f64]>) -> (usize, f64) {
+fn best_up_to(most: usize, table: &Table, apart_from: &[Vec<f64>]) -> (usize, f64) {
     let lags = Lags::new(table, most, apart_from);
     let profiles: Vec<(Vec<f64>, f64)> =
         lags.0.par_iter().filter_map(|sums| Some((sums.unexplained()?, sums.count))).collect();
@@ -96,9 +99,23 @@ fn sorting_key(table: &Table) -> Option<Vec<f64>> {
     (p > 1 && dot(&totals, &numbers).abs() > SORTED).then_some(totals)
 }
 
+/// The key, and cosines of its ranks. All have unit length.
+fn with_waves(key: Vec<f64>) -> Vec<Vec<f64>> {
+    let (n, mut order) = (key.len() as f64, (0..key.len()).collect::<Vec<_>>());
+    order.sort_by(|&a, &b| key[a].total_cmp(&key[b]));
+    let wave = |k: usize| {
+        let (mut values, step) = (vec![0.0; order.len()], k as f64 * std::f64::consts::PI / n);
+        for (rank, &row) in order.iter().enumerate() {
+            values[row] = (2.0 / n).sqrt() * (step * (rank as f64 + 0.5)).cos();
+        }
+        values
+    };
+    std::iter::once(key).chain((1..=MOST_WAVES.min(order.len().isqrt() / 2)).map(wave)).collect()
+}
+
 impl Lags {
     /// Over the stretches of each run that have no missing value and no wild row.
-    pub fn new(table: &Table, order: usize, apart_from: Option<&[f64]>) -> Self {
+    pub fn new(table: &Table, order: usize, apart_from: &[Vec<f64>]) -> Self {
         let (distances, rows) = (robust::distances(table), &table.rows);
         let limit = WILD * robust::median(&mut distances.clone());
         let sums = (0..table.shape().1).into_par_iter().map(|j| {
@@ -112,7 +129,7 @@ impl Lags {
                 return sums;
             }
             standardize(&mut x, extent, false);
-            if let Some(key) = apart_from {
+            for key in apart_from {
                 let observed = || x.iter().zip(key).filter(|(x, _)| !x.is_nan());
                 let along: f64 = observed().map(|(x, key)| x * key).sum();
                 if along.abs() > IS_THE_KEY {

@@ -148,6 +148,17 @@ def test_sorted_rows_are_no_time_series(key):
     assert GraphicalL0.auto().fit(X[np.argsort(key(X))]).ar_order_ == 0
 
 
+def test_rows_sorted_by_a_column_that_the_others_follow_in_a_curve():
+    key = np.sort(RNG(0).standard_normal(3000))
+    noise = RNG(1).standard_normal((3000, 8))
+    trends = np.column_stack([key, np.abs(key)[:, None] + noise])
+    assert GraphicalL0.auto().fit(trends).ar_order_ == 0
+    assert GraphicalL0(ar_order="auto").fit(trends).ar_order_ == 0
+    # A series stays one beside a column that only rises.
+    X, _ = messy("autocorrelated", 10, 600)
+    assert GraphicalL0.auto().fit(np.column_stack([key[::5], X])).ar_order_ > 0
+
+
 def test_memory_ends_with_a_group_wherever_its_rows_stand():
     X, _ = messy("autocorrelated", 10, 600)
     groups = np.repeat(["a", "b", "c"], 200)
