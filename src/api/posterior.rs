@@ -134,6 +134,13 @@ impl Posterior {
     }
 }
 
+/// How many are present, inconclusive and absent.
+#[cfg(feature = "cli")]
+pub(crate) fn count_verdicts(pairs: &[Pair]) -> [usize; 3] {
+    [Evidence::Present, Evidence::Inconclusive, Evidence::Absent]
+        .map(|verdict| pairs.iter().filter(|pair| pair.evidence == verdict).count())
+}
+
 pub(crate) fn ranked_pairs(
     [probability, partials, bounds]: [ArrayView2<f64>; 3],
     evidence: ArrayView2<Evidence>,

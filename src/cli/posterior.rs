@@ -7,10 +7,11 @@ use serde_json::json;
 use super::arguments::PosteriorArguments;
 use super::failure::Failure;
 use super::{console, fit};
+use crate::api::posterior::count_verdicts;
 use crate::api::settings::non_negative;
 use crate::io::{count, write};
 use crate::report::{Estimator, describe, selection};
-use crate::{Evidence, Sampling, pipeline};
+use crate::{Sampling, pipeline};
 
 /// All the pairs of about 1,400 variables. More would be gigabytes of text on pairs that are no edges.
 const MOST_PAIRS: usize = 1_000_000;
@@ -28,9 +29,7 @@ pub(super) fn run(arguments: &PosteriorArguments) -> Result<bool, Failure> {
     graph.notices.extend(posterior.notice.clone());
     graph.notices.iter().for_each(console::warn);
     job.tell_choices(&graph);
-    let [present, inconclusive, absent] =
-        [Evidence::Present, Evidence::Inconclusive, Evidence::Absent]
-            .map(|verdict| pairs.iter().filter(|pair| pair.evidence == verdict).count());
+    let [present, inconclusive, absent] = count_verdicts(&pairs);
     let n_edges = graph.precision.upper().len();
     job.console.tell(&format!(
         "{} present, {inconclusive} inconclusive and {absent} absent; {} at a false discovery rate of {fdr}; \

@@ -9,8 +9,9 @@ pub(crate) use method::{Estimator, best_of, describe, selection};
 
 use ndarray::Array2;
 
+use crate::api::posterior::count_verdicts;
 use crate::io::count;
-use crate::{Error, Evidence, Pair, SparseSymmetric};
+use crate::{Error, Pair, SparseSymmetric};
 
 const SCRIPT: &str = concat!(
     include_str!("page/elements.js"),
@@ -60,9 +61,7 @@ impl Report {
     fn summary(&self) -> String {
         let variables = count(self.names.len(), "variable");
         if let Some(pairs) = &self.pairs {
-            let [present, inconclusive, absent] =
-                [Evidence::Present, Evidence::Inconclusive, Evidence::Absent]
-                    .map(|verdict| pairs.iter().filter(|pair| pair.evidence == verdict).count());
+            let [present, inconclusive, absent] = count_verdicts(pairs);
             return format!(
                 "{variables}. Of their pairs, {present} are present, {inconclusive} inconclusive and {absent} absent."
             );

@@ -24,7 +24,9 @@ def row_arguments(
 
 
 def row_weights(given: Any, X: MatrixLike, n_rows: int) -> Floats:
-    return _weights(in_row_order(1 if given is None else given, X, "sample_weight"), n_rows)
+    if given is None:
+        return np.ones(n_rows)
+    return _weights(in_row_order(given, X, "sample_weight"), n_rows)
 
 
 def in_row_order(given: Any, X: MatrixLike, what: str | None) -> Any:

@@ -152,7 +152,7 @@ impl<'a> Inverse<'a> {
         let SelectedInverse { elimination, factor, .. } = self.selected;
         let (position, order) = (elimination.position[j], &elimination.order);
         let column = self.core_column(position);
-        order[elimination.n_sparse..].iter().zip(column).for_each(|(&node, w)| out[node] = w);
+        self.selected.core_nodes().iter().zip(column).for_each(|(&node, w)| out[node] = w);
         let [start, middle, _] = self.paths.spans[position];
         let mut path = self.paths.forward[start..middle].iter().rev().peekable();
         for k in (0..elimination.n_sparse).rev() {
@@ -169,7 +169,7 @@ impl<'a> Inverse<'a> {
     pub fn fill_rows(&self, rows: Range<usize>, columns: &mut [&mut [f64]]) {
         let SelectedInverse { elimination, factor, .. } = self.selected;
         let positions = &elimination.position[rows];
-        let core_nodes = &elimination.order[elimination.n_sparse..];
+        let core_nodes = self.selected.core_nodes();
         self.core_rows(positions, |start, a, values| {
             columns[core_nodes[a]][start..].iter_mut().zip(values).for_each(|(to, w)| *to = w);
         });
